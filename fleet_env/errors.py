@@ -1,0 +1,31 @@
+"""The error raised for a user's mistake, and the wording shared by its messages."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file, setting or action that cannot be used. The message names the place and the cause."""
+
+
+@contextmanager
+def blaming(origin: str) -> Iterator[None]:
+    """Say which file or agent an `InputError` from further in is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """Point from a word that was not recognised to the nearest known one, or list the choices."""
+    choices = list(known)
+    if not choices:
+        return "it takes none"
+    # A dotted key also goes by its last part, so that `notice_days` finds `slots.notice_days`.
+    spellings = {each.rpartition(".")[2]: each for each in choices} | {c: c for c in choices}
+    if nearest := get_close_matches(word, spellings, n=1):
+        return f"did you mean {spellings[nearest[0]]!r}?"
+    depth = min(each.count(".") for each in choices)
+    return f"choose from {', '.join(each for each in choices if each.count('.') == depth)}"

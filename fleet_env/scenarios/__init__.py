@@ -1,0 +1,1 @@
+"""Scenarios: a fleet's constants as validated data."""

@@ -1,0 +1,85 @@
+"""Read a scenario from its name or its TOML file, and apply overrides."""
+
+import copy
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fleet_env.errors import InputError, suggest
+from fleet_env.scenarios.schema import Scenario
+from fleet_env.text import decode, read_bytes
+from fleet_env.validation import validate
+
+BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
+MAX_FILE_BYTES = 2**20
+
+ScenarioLike = Scenario | str | os.PathLike[str]
+
+
+def load_scenario(scenario: ScenarioLike, /, **overrides: Any) -> Scenario:
+    """A built-in scenario by name, a TOML file, or a changed copy of a `Scenario`.
+
+    Reach into a table with a dictionary, `costs={"lease": 0}`, or a dotted key, `"costs.lease"`.
+    """
+    if isinstance(scenario, Scenario):
+        values, origin = scenario.model_dump(), f"scenario {scenario.name}"
+    elif isinstance(scenario, str) and scenario in BUILT_IN:
+        values, origin = _read(BUILT_IN[scenario]), f"scenario {scenario}"
+    elif isinstance(scenario, str | os.PathLike):
+        values, origin = _read(_existing(Path(scenario))), str(scenario)
+    else:
+        raise InputError(f"scenario = {scenario!r}: should be a name, a path or a Scenario")
+    for key, value in overrides.items():
+        for part in reversed(key.split(".")):
+            value = {part: value}
+        _merge(values, value)
+    _anchor_bank(values, Path.cwd())
+    return validate(Scenario, values, origin)
+
+
+def _existing(path: Path) -> Path:
+    if path.suffix or os.path.isfile(path):
+        return path
+    raise InputError(f"no scenario or TOML file {str(path)!r}, {suggest(str(path), BUILT_IN)}")
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        written = tomllib.loads(decode(read_bytes(path, MAX_FILE_BYTES), str(path)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    if isinstance(version := written.get("version"), int) and version > 1:
+        raise InputError(f"{path}: scenario format version {version} needs a newer fleet-env")
+    _anchor_bank(written, path.parent)
+    values: dict[str, Any] = {}
+    if (base := written.pop("base", None)) is not None:
+        if str(base) not in BUILT_IN:
+            raise InputError(f"{path}: unknown base {base!r}, {suggest(str(base), BUILT_IN)}")
+        values = _read(BUILT_IN[base])
+    _merge(values, {"name": path.stem} | written)
+    return values
+
+
+def _merge(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
+    for key, change in changes.items():
+        old = values.get(key)
+        if not isinstance(change, Mapping):
+            values[key] = change.item() if isinstance(change, np.generic) else copy.copy(change)
+            continue
+        if not isinstance(old, dict):
+            values[key] = {}
+        elif "source" in old and change.get("source", old["source"]) != old["source"]:
+            # The old source's parameters mean nothing to the new one.
+            values[key] = {name: old[name] for name in old.keys() & {"horizon"}}
+        _merge(values[key], change)
+
+
+def _anchor_bank(values: dict[str, Any], folder: Path) -> None:
+    """Make a life bank's path absolute, so that it holds in any working directory."""
+    lives = values.get("lives")
+    if isinstance(lives, dict) and isinstance(lives.get("path"), str | os.PathLike):
+        lives["path"] = os.path.abspath(folder / os.path.expanduser(lives["path"]))
