@@ -1,0 +1,1 @@
+"""Prognostic models. Each turns condition data into a life bank for the simulator to replay."""

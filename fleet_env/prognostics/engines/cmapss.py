@@ -1,0 +1,149 @@
+"""Read NASA's C-MAPSS data (Saxena and Goebel, 2008) from a folder, NASA's zip, or one file."""
+
+import gzip
+import io
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+import numpy as np
+
+from fleet_env.errors import InputError, suggest
+from fleet_env.prognostics.engines.columns import COLUMNS, column_name
+from fleet_env.tables import read_numbers
+from fleet_env.text import decode, read_bytes, within_limit
+
+__all__ = ["Cmapss", "Engine", "read_engines"]
+
+SUBSETS = ("FD001", "FD002", "FD003", "FD004")
+RUL_CAP = 125
+MAX_FILE_BYTES = 2**28
+_DAMAGED = (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile)
+
+
+@dataclass(frozen=True, eq=False)
+class Engine:
+    """One engine's flights from its first: 3 operating settings and 21 sensors each."""
+
+    unit: int
+    settings: np.ndarray
+    sensors: np.ndarray
+
+
+def read_engines(path: str | os.PathLike[str]) -> list[Engine]:
+    """The engines of one file in C-MAPSS's form, plain or gzipped, in order of unit number."""
+    return _engines(read_bytes(Path(path), MAX_FILE_BYTES), str(path))
+
+
+def known_subset(name: str) -> str:
+    subset = name.strip().upper()
+    if subset not in SUBSETS:
+        raise InputError(f"unknown subset {name!r}, {suggest(subset, SUBSETS)}")
+    return subset
+
+
+class Cmapss:
+    """The data set, as a folder or a zip file that holds `train_FD001.txt` and its fellows."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self._files: dict[str, list[tuple[str, Callable[[], bytes]]]] = {}
+        if self.path.is_dir():
+            for file in sorted([*self.path.glob("*"), *self.path.glob("*/*")]):
+                self._add(str(file), partial(read_bytes, file, MAX_FILE_BYTES))
+        else:
+            self._add_zip(str(path), read_bytes(self.path, MAX_FILE_BYTES), nested=False)
+
+    def subsets(self, part: str, wanted: Sequence[str] | None = None) -> list[str]:
+        """The `wanted` subsets, or all whose "train" or "test" file is here; at least one."""
+        if wanted:
+            return sorted({known_subset(name) for each in wanted for name in each.split(",")})
+        found = [each for each in SUBSETS if f"{part}_{each}".lower() in self._files]
+        if not found:
+            raise InputError(f"{self.path}: holds no C-MAPSS file such as {part}_FD001.txt")
+        return found
+
+    def train(self, subset: str) -> list[Engine]:
+        """Engines that ran to failure."""
+        return _engines(*self._read(f"train_{subset}"))
+
+    def test(self, subset: str) -> tuple[list[Engine], np.ndarray]:
+        """Engines whose records stop early, and each one's true RUL at that point."""
+        engines = _engines(*self._read(f"test_{subset}"))
+        content, name = self._read(f"RUL_{subset}")
+        truth, _ = read_numbers(_text(content, name), name, ["rul"], str.lower)
+        if len(truth) != len(engines):
+            raise InputError(f"{name}: {len(truth)} values for {len(engines)} test engines")
+        return engines, truth[:, 0]
+
+    def _add(self, name: str, read: Callable[[], bytes]) -> None:
+        file = PurePosixPath(name.replace("\\", "/")).name.lower().removesuffix(".gz")
+        if file.endswith((".txt", ".csv")):
+            self._files.setdefault(file[:-4], []).append((name, read))
+
+    def _add_zip(self, name: str, content: bytes, nested: bool) -> None:
+        try:
+            archive = zipfile.ZipFile(io.BytesIO(content))
+        except _DAMAGED:
+            raise InputError(f"{name}: neither a folder nor a whole zip file") from None
+        for member in archive.namelist():
+            inner = f"{name}/{member}"
+            read = partial(_unpack, partial(archive.open, member), inner)
+            # NASA's download wraps CMAPSSData.zip in another zip.
+            if member.lower().endswith(".zip") and not nested and "__MACOSX" not in member:
+                self._add_zip(inner, read(), nested=True)
+            else:
+                self._add(inner, read)
+
+    def _read(self, stem: str) -> tuple[bytes, str]:
+        copies = [(read(), name) for name, read in self._files.get(stem.lower(), [])]
+        if not copies:
+            raise InputError(f"{self.path}: {stem}.txt is missing")
+        if len(copies) > 1 and len({_text(*copy) for copy in copies}) > 1:
+            raise InputError(f"{' and '.join(name for _, name in copies)} differ; keep only one")
+        return copies[0]
+
+
+def _unpack(open_stream: Callable[[], IO[bytes] | gzip.GzipFile], name: str) -> bytes:
+    try:
+        with open_stream() as stream:
+            return within_limit(stream.read(MAX_FILE_BYTES + 1), name, MAX_FILE_BYTES)
+    except _DAMAGED as error:
+        raise InputError(f"{name}: cannot unpack it: {error}") from None
+
+
+def _text(content: bytes, name: str) -> str:
+    if content.startswith(b"\x1f\x8b"):
+        content = _unpack(partial(gzip.GzipFile, fileobj=io.BytesIO(content)), name)
+    if content.startswith(b"PK\x03\x04"):
+        raise InputError(f"{name}: a workbook or zip file; give one table as text, such as CSV")
+    return decode(content, name)
+
+
+def _engines(content: bytes, name: str) -> list[Engine]:
+    table, lines = read_numbers(_text(content, name), name, COLUMNS, column_name)
+    for column in (0, 1):
+        broken = table[:, column] % 1 != 0
+        if broken.any():
+            raise InputError(
+                f"{name}, line {lines[broken.argmax()]}: {COLUMNS[column]} "
+                f"{table[broken.argmax(), column]:g} is not a whole number; is a column missing?"
+            )
+    order = np.lexsort((table[:, 1], table[:, 0]))
+    engines = []
+    for rows in np.split(order, np.flatnonzero(np.diff(table[order, 0])) + 1):
+        unit, cycles = int(table[rows[0], 0]), table[rows, 1]
+        wrong = cycles != np.arange(1, len(rows) + 1)
+        if wrong.any():
+            at = int(wrong.argmax())
+            raise InputError(
+                f"{name}, line {lines[rows[at]]}: unit {unit} has cycle {cycles[at]:g} where cycle "
+                f"{at + 1} is due; every cycle from 1 on must be there once"
+            )
+        engines.append(Engine(unit, table[rows, 2:5], table[rows, 5:]))
+    return engines

@@ -1,0 +1,142 @@
+"""The convolutional network of de Pater, Reijns and Mitici (2022), Section 2.1, and its fitting."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+from itertools import pairwise
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import torch
+from torch import nn
+
+from fleet_env.prognostics.engines.cmapss import RUL_CAP, Engine
+from fleet_env.prognostics.engines.features import Normaliser, windows
+from fleet_env.prognostics.engines.spread import Spread
+from fleet_env.storage import open_archive, save_archive
+
+__all__ = ["RulModel"]
+
+FORMAT, VERSION = "RUL model", 1
+BATCH_SIZE = 256
+PEAK_LEARNING_RATE = 6e-3
+MAX_GRADIENT_NORM = 0.1
+
+
+class TimeConvolution(nn.Conv1d):
+    """A convolution with same padding on rows of flattened (map, flight) values.
+
+    It runs as one product with a banded matrix, which at these sizes suits a CPU better than
+    torch's convolution does.
+    """
+
+    taps: torch.Tensor
+
+    def __init__(self, inputs: int, outputs: int, length: int, window: int) -> None:
+        super().__init__(inputs, outputs, length)
+        offsets = torch.arange(window)[:, None] - torch.arange(window) + (length - 1) // 2
+        taps = offsets == torch.arange(length)[:, None, None]
+        self.register_buffer("taps", taps.float(), persistent=False)
+
+    def forward(self, input: torch.Tensor) -> torch.Tensor:
+        assert self.bias is not None
+        band = torch.einsum("oik,kst->isot", self.weight, self.taps).reshape(input.shape[1], -1)
+        return torch.addmm(self.bias.repeat_interleave(self.taps.shape[1]), input, band)
+
+
+class RulNetwork(nn.Module):
+    """Five convolutions along time, dropout and 100 neurons; the output is RUL / `RUL_CAP`."""
+
+    centre: torch.Tensor
+
+    def __init__(self, window: int, width: int) -> None:
+        super().__init__()
+        # Min-max features sit far from zero, which saturates the tanh layers and stalls training.
+        self.register_buffer("centre", torch.zeros(width))
+        maps, lengths = (1, 10, 10, 10, 10, 1), (10, 10, 10, 10, 3)
+        self.convolutions = nn.Sequential()
+        for (inputs, outputs), length in zip(pairwise(maps), lengths, strict=True):
+            self.convolutions.extend([TimeConvolution(inputs, outputs, length, window), nn.Tanh()])
+        self.head = nn.Sequential(nn.Dropout(0.5), nn.Linear(window * width, 100), nn.Tanh())
+        for layer in self.modules():
+            if isinstance(layer, nn.Conv1d | nn.Linear) and layer.bias is not None:
+                nn.init.xavier_normal_(layer.weight)
+                nn.init.zeros_(layer.bias)
+        # Start as a constant near the mean target, so that the first steps are not wild.
+        self.output = nn.Linear(100, 1)
+        nn.init.zeros_(self.output.weight)
+        nn.init.constant_(self.output.bias, 0.7)
+
+    def forward(self, flights: torch.Tensor) -> torch.Tensor:
+        """(sample, flight, feature) in; every feature goes through the same kernels."""
+        # bfloat16 halves the training time where the processor has it. Forecasts use float32.
+        halve = self.training and torch.cpu.get_capabilities().get("avx512_bf16", False)
+        with torch.autocast("cpu", enabled=bool(halve)):
+            maps = self.convolutions((flights - self.centre).transpose(1, 2).flatten(0, 1))
+        return self.output(self.head(maps.float().reshape(len(flights), -1)))[:, 0]
+
+
+@dataclass
+class RulModel:
+    """A trained network with all it needs to forecast from raw C-MAPSS readings."""
+
+    window: int
+    normaliser: Normaliser
+    network: RulNetwork
+    spread: Spread
+
+    @classmethod
+    def fit(cls, engines: Sequence[Engine], window: int, epochs: int, seed: int) -> Self:
+        """Train on run-to-failure histories. The spread is left at zero: it needs other engines."""
+        normaliser = Normaliser.fit(engines)
+        samples = [windows(normaliser(engine), window) for engine in engines]
+        remaining = np.concatenate([np.arange(len(each))[::-1] for each in samples])
+        targets = torch.from_numpy(np.minimum(remaining, RUL_CAP) / RUL_CAP).float()
+        with torch.random.fork_rng():
+            torch.manual_seed(seed)
+            network = RulNetwork(window, normaliser.width)
+            _descend(network, torch.from_numpy(np.concatenate(samples)), targets, epochs)
+        return cls(window, normaliser, network, Spread.zero())
+
+    def forecast(self, engine: Engine) -> np.ndarray:
+        """RUL, its 5% and its 95% quantile after each flight, from the first full window on."""
+        flights = torch.tensor(windows(self.normaliser(engine), self.window))
+        with torch.no_grad():
+            rul = self.network.eval()(flights).numpy() * RUL_CAP
+        return self.spread.around(np.clip(rul, 0, RUL_CAP))
+
+    def save(self, path: Path) -> None:
+        weights = {f"network.{name}": w.numpy() for name, w in self.network.state_dict().items()}
+        arrays = weights | asdict(self.normaliser) | asdict(self.spread)
+        save_archive(path, FORMAT, VERSION, {"window": self.window}, arrays)
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        with open_archive(path, FORMAT, VERSION) as (header, arrays):
+            normaliser = Normaliser(*(arrays[field.name] for field in fields(Normaliser)))
+            spread = Spread(*(arrays[field.name] for field in fields(Spread)))
+            network = RulNetwork(header["window"], normaliser.width)
+            network.load_state_dict(
+                {name: torch.tensor(arrays[f"network.{name}"]) for name in network.state_dict()}
+            )
+            return cls(header["window"], normaliser, network, spread)
+
+
+def _descend(network: RulNetwork, inputs: torch.Tensor, targets: torch.Tensor, epochs: int) -> None:
+    """Adam on the squared error. One cycle of the learning rate needs no validation engines."""
+    network.centre.copy_(inputs.mean(dim=(0, 1)))
+    batches = -(-len(inputs) // BATCH_SIZE)
+    optimiser = torch.optim.Adam(network.parameters(), fused=True)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, PEAK_LEARNING_RATE, total_steps=epochs * batches + 20, pct_start=0.1
+    )
+    for _ in range(epochs):
+        for batch in torch.randperm(len(inputs)).tensor_split(batches):
+            optimiser.zero_grad()
+            forecast, target = network(inputs[batch]), targets[batch]
+            # Forecasts are clipped at the cap, so passing it for a healthy engine is no error.
+            forecast = torch.where(target >= 1, forecast.clamp(max=1), forecast)
+            nn.functional.mse_loss(forecast, target).backward()
+            nn.utils.clip_grad_norm_(network.parameters(), MAX_GRADIENT_NORM)
+            optimiser.step()
+            schedule.step()
