@@ -1,0 +1,21 @@
+"""A forecast's three figures as a probability of failure."""
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from fleet_env.prognostics.bank import QUANTILES
+
+_SDS_TO_QUANTILE = float(ndtri(QUANTILES[1]))
+
+
+def failure_risk(
+    rul: np.ndarray, low: np.ndarray, high: np.ndarray, days: np.ndarray
+) -> np.ndarray:
+    """P(a working part has failed `days` mornings from now), Eq. 10 of the cooling paper.
+
+    The RUL is taken as two half normals that meet at the forecast and pass through its 5% and 95%
+    quantiles. The arguments broadcast.
+    """
+    excess = days - 0.5 - rul
+    width = np.where(excess < 0, rul - low, high - rul)
+    return ndtr(excess * _SDS_TO_QUANTILE / np.maximum(width, 1e-6)) * (days > 0)

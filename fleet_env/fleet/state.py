@@ -1,0 +1,133 @@
+"""The records that the kernel works on, and how a scenario fills them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fleet_env.errors import InputError
+from fleet_env.fleet.observation import Layout
+from fleet_env.prognostics.bank import Lives
+from fleet_env.scenarios.schema import Costs, Scenario, as_number
+
+# One element of a structured array, whose fields compiled code reads as attributes.
+Record = Any
+
+NONE = -1
+LEAVE, REPLACE_TODAY, FIRST_BOOKING = 0, 1, 2
+
+METRICS = (
+    "cost", "maintenance_cost", "replacements", "replacements_unfailed", "failures", "leases",
+    "lease_days", "aog_events", "aog_days", "reschedules", "visits", "generic_visits",
+    "wasted_life", "rejected_actions",
+)  # fmt: skip
+
+FLEET = np.dtype(
+    [
+        ("key", "u8"),  # all of an episode's luck follows from it
+        ("today", "i8"),
+        ("stock", "i8"),
+        ("leased", "i8"),
+        *((name, "f8") for name in METRICS),
+    ]
+)
+AIRCRAFT = np.dtype([("slots_drawn", "i4"), ("grounded", "i4")])
+PART = np.dtype(
+    [
+        ("installed_on", "i4"),
+        ("wears_from", "i4"),  # the day of its first forecast
+        ("fails_on", "i4"),  # it has failed from the next morning on
+        ("first_row", "i4"),
+        ("lives_drawn", "i4"),
+        ("booked_on", "i4"),
+        ("request", "i4"),  # the action being weighed
+        ("place", "i4"),  # where that request landed
+    ]
+)
+SLOT = np.dtype([("day", "i4"), ("tasks", "i4")])
+DAY = np.dtype([("tasks", "i4"), ("visits", "i4"), ("returns", "i4")])
+LIFE = np.dtype([("length", "i4"), ("onset", "i4"), ("first_row", "i4")])
+
+
+class State(NamedTuple):
+    """All that changes, for a batch of fleets."""
+
+    fleets: np.ndarray  # (fleet)
+    aircraft: np.ndarray  # (fleet, aircraft)
+    parts: np.ndarray  # (fleet, aircraft, component)
+    slots: np.ndarray  # (fleet, aircraft, today's slot and then the listed ones)
+    diary: np.ndarray  # (fleet, day), a ring that holds the coming days
+    bills: np.ndarray  # (fleet, aircraft), the last step's cost
+
+    @classmethod
+    def allocate(cls, scenario: Scenario, fleets: int) -> "State":
+        shape = (fleets, scenario.aircraft)
+        return cls(
+            np.zeros(fleets, FLEET),
+            np.zeros(shape, AIRCRAFT),
+            np.zeros((*shape, scenario.components), PART),
+            np.zeros((*shape, 1 + scenario.slots.listed), SLOT),
+            np.zeros((fleets, diary_length(scenario)), DAY),
+            np.zeros(shape),
+        )
+
+
+class World(NamedTuple):
+    """All that stays the same."""
+
+    rules: np.ndarray  # one record
+    lives: np.ndarray  # shortest first
+    forecasts: np.ndarray  # already in the observation's scale
+
+    @classmethod
+    def build(cls, scenario: Scenario, layout: Layout, lives: Lives) -> "World":
+        oldest, longest = scenario.system.initial_age[1], lives.length.max()
+        if oldest >= longest:
+            raise InputError(
+                f"scenario {scenario.name}: system.initial_age reaches {oldest} days, but the "
+                f"longest life in the {scenario.split} split is {longest}"
+            )
+        records = np.empty(len(lives), LIFE)
+        for name in ("length", "onset", "first_row"):
+            records[name] = getattr(lives, name)
+        forecasts = np.minimum(lives.forecasts / scenario.lives.horizon, 1)
+        return cls(
+            _rules(scenario, layout),
+            np.sort(records, order="length"),
+            np.ascontiguousarray(forecasts, np.float32),
+        )
+
+
+def diary_length(scenario: Scenario) -> int:
+    """A power of two, so that a day finds its page without a division."""
+    return 1 << max(scenario.slots.known_days, scenario.repair_days).bit_length()
+
+
+def _rules(scenario: Scenario, layout: Layout) -> np.ndarray:
+    system, slots = scenario.system, scenario.slots
+    whole = {
+        "spares": as_number(scenario.spares),
+        "repair_days": scenario.repair_days,
+        "redundancy": scenario.redundancy,
+        "grace_days": as_number(system.grace_days),
+        "replace_on_failure": system.replace_on_failure,
+        "youngest": system.initial_age[0],
+        "oldest": system.initial_age[1],
+        "geometric_gaps": slots.spacing == "geometric",
+        "min_gap": slots.min_gap,
+        "known_days": slots.known_days,
+        "notice_days": slots.notice_days,
+        "tasks_per_day": as_number(slots.tasks_per_day),
+        "tasks_per_visit": as_number(slots.tasks_per_visit),
+        "aircraft_per_day": as_number(slots.aircraft_per_day),
+        "generic_aircraft": as_number(slots.generic_aircraft),
+        "perfect_forecasts": scenario.forecast == "perfect",
+    } | {f"at_{name}": field.start for name, field in layout.fields.items()}
+    money = {f"{name}_cost": getattr(scenario.costs, name) for name in Costs.model_fields}
+    scales = {f"{name}_scale": field.scale for name, field in layout.fields.items()}
+    groups: list[tuple[dict[str, Any], str]] = [
+        (whole, "i8"),
+        (money | {"mean_gap": slots.mean_gap}, "f8"),
+        (scales, "f4"),
+    ]
+    dtype = np.dtype([(name, kind) for group, kind in groups for name in group], align=True)
+    return np.array([tuple(value for group, _ in groups for value in group.values())], dtype)
