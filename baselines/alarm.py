@@ -1,0 +1,50 @@
+"""The alarm policy of de Pater, Reijns and Mitici (2022), Section 3.2."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import Field
+
+from baselines.scheduler import Scheduler, ScheduleSettings
+from fleet_env import Observation, Scenario
+
+
+class AlarmSettings(ScheduleSettings):
+    """(T, n, beta), and other values of T and beta for when forecasts are perfect."""
+
+    threshold: float = Field(default=49, gt=0)
+    persistence: int = Field(default=1, ge=1)
+    safety_factor: float = Field(default=0.44, ge=0, le=1)
+    perfect_threshold: float | None = Field(default=None, gt=0)
+    perfect_safety_factor: float | None = Field(default=None, ge=0, le=1)
+
+
+class Alarm(Scheduler):
+    """Raise an alarm when the forecast is below `threshold` for `persistence` days in a row.
+
+    The alarm stands until the part is replaced. Its target is `safety_factor` x RUL days away.
+    """
+
+    def __init__(self, scenario: Scenario, settings: AlarmSettings) -> None:
+        super().__init__(scenario, settings)
+        self._persistence = settings.persistence
+        self._threshold, self._safety_factor = settings.threshold, settings.safety_factor
+        if scenario.forecast == "perfect":
+            self._threshold = settings.perfect_threshold or self._threshold
+            if settings.perfect_safety_factor is not None:
+                self._safety_factor = settings.perfect_safety_factor
+
+    def reset(self, seeds: Sequence[int]) -> None:
+        super().reset(seeds)
+        shape = (len(seeds), self.scenario.aircraft, self.scenario.components)
+        self._streak, self._age = np.zeros(shape, int), np.zeros(shape)
+
+    def watch(self, seen: Observation) -> None:
+        self._streak *= seen.age > self._age  # a new part starts with a clean record
+        self._age = seen.age
+        # A forecast at the horizon only says "no sooner", whatever the threshold.
+        low = seen.rul < min(self._threshold, self.scenario.lives.horizon)
+        self._streak = (self._streak + 1) * (low | (self._streak >= self._persistence))
+
+    def targets(self, seen: Observation) -> np.ndarray:
+        return np.where(self._streak >= self._persistence, self._safety_factor * seen.rul, np.inf)

@@ -1,0 +1,21 @@
+"""Preventive replacement at a fixed age, with no use of forecasts."""
+
+import numpy as np
+
+from baselines.scheduler import Scheduler, ScheduleSettings
+from fleet_env import Observation, Scenario
+
+
+class FixedAge(Scheduler):
+    """Book each part into the free slot nearest to the day it is `age` days old, or has failed."""
+
+    def __init__(self, scenario: Scenario, age: int) -> None:
+        super().__init__(scenario, ScheduleSettings(period_days=1, late_penalty=1))
+        self._age = age
+
+    def targets(self, seen: Observation) -> np.ndarray:
+        days_left = np.where(seen.failed, 0, np.maximum(0, self._age - seen.age))
+        slots = self.scenario.slots
+        # Wait until the slots on both sides of that day are listed. A booking is never moved.
+        in_reach = days_left < min(slots.known_days, slots.notice_days + 2 * slots.mean_gap)
+        return np.where(in_reach & np.isinf(seen.booking_wait), days_left, np.inf)

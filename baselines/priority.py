@@ -1,0 +1,124 @@
+"""Corrective and preventive maintenance by the priority rules of the cooling paper, Section 6."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from fleet_env import Observation, Policy, Scenario
+from fleet_env.fleet.state import REPLACE_TODAY
+from fleet_env.scenarios.schema import as_number
+
+
+class Visit(NamedTuple):
+    """An aircraft's next repair: in a column of its own slots, or with none in the generic slot."""
+
+    tail: int
+    column: int | None
+    wait: int
+    needed: int
+    broken: list[int]
+
+
+class PriorityRules(Policy):
+    """Repair only what has failed, the aircraft nearest to being grounded first.
+
+    An aircraft with no redundancy left gets enough new units to have some again, leased if need be:
+    in its next own slot if that comes before it is grounded, else today. Its other failed units
+    take spares that nobody more urgent needs. With `preventive`, so do those of any aircraft in an
+    own slot. Where failed parts are replaced at once, this is running to failure.
+    """
+
+    def __init__(self, scenario: Scenario, preventive: bool) -> None:
+        super().__init__(scenario)
+        self._preventive = preventive
+        self._critical = max(1, scenario.redundancy)
+
+    def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
+        seen = self.layout.read(observations)
+        actions = np.zeros(seen.failed.shape, np.int64)
+        if seen.failed.any():
+            broken = seen.failed & np.isinf(seen.booking_wait)
+            deadline = self._deadline(seen, broken)
+            open_wait = np.where(seen.slot_room > 0, seen.slot_wait, np.inf).min(axis=2)
+            # A slot is taken at the last moment, so that the stock of that day decides.
+            due = (open_wait == self.scenario.slots.notice_days) | (open_wait > deadline)
+            concerned = broken.sum(axis=2) >= (1 if self._preventive else self._critical)
+            for fleet in np.flatnonzero((concerned & due).any(axis=1)).tolist():
+                tails = np.flatnonzero(concerned[fleet])
+                tails = tails[np.argsort(deadline[fleet, tails], kind="stable")]
+                visits = self._visits(seen, fleet, tails, broken[fleet], deadline[fleet])
+                self._allot(seen, fleet, visits, actions[fleet])
+        return actions.reshape(len(actions), -1)
+
+    def _deadline(self, seen: Observation, broken: np.ndarray) -> np.ndarray:
+        """Days to the last repair that would keep each aircraft flying; -1 if it is grounded."""
+        grace = self.scenario.system.grace_days
+        latest = np.where(broken, seen.failed_days, np.inf).min(axis=2, initial=1e9)
+        days = np.inf if grace == "unlimited" else grace - 1 - latest
+        return np.where(
+            seen.grounded, -1, np.where(broken.sum(axis=2) >= self._critical, days, np.inf)
+        )
+
+    def _visits(
+        self,
+        seen: Observation,
+        fleet: int,
+        tails: np.ndarray,
+        broken: np.ndarray,
+        deadline: np.ndarray,
+    ) -> list[Visit]:
+        visits, generic_left = [], as_number(self.scenario.slots.generic_aircraft)
+        for tail in tails.tolist():
+            positions = np.flatnonzero(broken[tail]).tolist()
+            needed = max(0, len(positions) - self._critical + 1)
+            waits = np.where(seen.slot_room[fleet, tail] > 0, seen.slot_wait[fleet, tail], np.inf)
+            column = int(waits.argmin())
+            if needed and waits[column] > max(0, deadline[tail]) and generic_left:
+                generic_left -= 1
+                visits.append(Visit(tail, None, 0, needed, positions))
+            elif np.isfinite(waits[column]):
+                visits.append(Visit(tail, column, int(waits[column]), needed, positions))
+        return visits
+
+    def _allot(
+        self, seen: Observation, fleet: int, visits: list[Visit], action: np.ndarray
+    ) -> None:
+        """Fill in the visits that are due: first the units they need, then those they can spare."""
+        slots = self.scenario.slots
+        due = [each for each in visits if each.column is None or each.wait == slots.notice_days]
+        spare = _spare_units(seen, fleet, visits)
+        booked = Counter(np.nonzero(seen.booking_wait[fleet] == slots.notice_days)[0].tolist())
+        wanted = [(each, position, True) for each in due for position in each.broken[: each.needed]]
+        wanted += [
+            (each, position, False) for each in due for position in each.broken[each.needed :]
+        ]
+        for visit, position, is_needed in wanted:
+            if not is_needed and spare < 1:
+                break
+            if visit.column is not None:
+                if not self._fits(booked, visit.tail):
+                    continue
+                booked[visit.tail] += 1
+            action[visit.tail, position] = REPLACE_TODAY + (visit.column or 0)
+            spare -= not is_needed
+
+    def _fits(self, booked: Counter[int], tail: int) -> bool:
+        """Whether one day's own slots, with these tasks by aircraft, can take another on `tail`."""
+        slots = self.scenario.slots
+        return (
+            booked.total() < as_number(slots.tasks_per_day)
+            and booked[tail] < as_number(slots.tasks_per_visit)
+            and (tail in booked or len(booked) < as_number(slots.aircraft_per_day))
+        )
+
+
+def _spare_units(seen: Observation, fleet: int, visits: list[Visit]) -> float:
+    """How many units can leave the shelf today without making a needed repair lease one."""
+    changes = np.concatenate([[seen.stock[fleet] - seen.leased[fleet]], seen.returns[fleet]])
+    booked = seen.booking_wait[fleet][seen.booking_wait[fleet] < len(changes)]
+    np.subtract.at(changes, booked.astype(int), 1)
+    for visit in visits:
+        if visit.wait < len(changes):
+            changes[visit.wait] -= visit.needed
+    return changes.cumsum().min()

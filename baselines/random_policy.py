@@ -1,0 +1,18 @@
+"""The policy that any other should beat."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fleet_env import Policy
+
+
+class Random(Policy):
+    """For each component, any choice that the mask allows, all equally likely."""
+
+    def reset(self, seeds: Sequence[int]) -> None:
+        self._generators = [np.random.default_rng(seed) for seed in seeds]
+
+    def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
+        lots = np.array([each.random(masks.shape[1]) for each in self._generators])
+        return (lots + masks).reshape(len(masks), -1, self.scenario.choices).argmax(axis=2)

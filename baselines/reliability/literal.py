@@ -1,0 +1,89 @@
+"""Eq. 11-22 as the paper writes them. It is the reference that the fast model is tested against."""
+
+from itertools import product
+
+import numpy as np
+import pulp
+
+from baselines.reliability.grounding import subsets
+from baselines.reliability.window import Visit, Window
+from baselines.solver import solve
+from fleet_env.scenarios.schema import as_number
+
+
+def solve_literal(window: Window) -> tuple[float, list[Visit]] | None:
+    """The optimum of Eq. 16 and a plan that reaches it, or None if Eq. 19 cannot be met."""
+    scenario, costs, problem = window.scenario, window.scenario.costs, pulp.LpProblem("literal")
+    tails, components = range(scenario.aircraft), range(scenario.components)
+    # A slot is (day, generic).
+    slots = [
+        [(day, True) for day in range(window.days)]
+        + [(day, False) for day in np.flatnonzero(window.own_slots[tail]).tolist()]
+        for tail in tails
+    ]
+
+    def binary(*name: object) -> pulp.LpVariable:  # Eq. 20-21
+        return problem.add_variable("_".join(map(str, name)), cat="Binary")
+
+    def at_least_zero(name: str, value: pulp.LpAffineExpression) -> pulp.LpVariable:
+        """max(0, value) exactly, as a whole number (Eq. 22)."""
+        big = scenario.parts + window.leased + int(np.abs(stock).max())
+        result, positive = problem.add_variable(name, 0, cat="Integer"), binary(name, "positive")
+        problem.addConstraint(result >= value)
+        problem.addConstraint(result <= value + big * (1 - positive))
+        problem.addConstraint(result <= big * positive)
+        return result
+
+    visits = {(a, s): binary("y", a, *s) for a in tails for s in slots[a]}
+    replaced = {(a, c, s): binary("x", a, c, *s) for (a, s), c in product(visits, components)}
+    for (a, s), visit in visits.items():
+        for c in components:
+            problem += visit >= replaced[a, c, s]  # Eq. 11
+        problem += visit <= pulp.lpSum(replaced[a, c, s] for c in components)  # Eq. 12
+
+    stock = np.minimum(window.stock, scenario.parts)  # more than that is as good as unlimited
+    leases, before = [], window.leased
+    for day, spares in enumerate(stock.tolist()):
+        in_repair = pulp.lpSum(
+            x for (_, _, s), x in replaced.items() if s[0] <= day < s[0] + scenario.repair_days
+        )
+        on_lease = at_least_zero(f"on_lease_{day}", in_repair - spares)  # Eq. 13
+        new = at_least_zero(f"new_{day}", on_lease - before)  # Eq. 14-15
+        leases.append(on_lease * costs.lease_day + new * costs.lease)
+        before = on_lease
+
+    rates = window.cost_rates
+    problem += (  # Eq. 16
+        pulp.lpSum(x * rates[a, c, s[0]] for (a, c, s), x in replaced.items())
+        + pulp.lpSum(
+            (1 - pulp.lpSum(replaced[a, c, s] for s in slots[a])) * rates[a, c, -1]
+            for a, c in product(tails, components)
+        )
+        + pulp.lpSum(
+            y * (costs.generic_slot if s[1] else costs.own_slot) for (_, s), y in visits.items()
+        )
+        + pulp.lpSum(leases)
+    )
+    for a in tails:
+        problem += pulp.lpSum(visits[a, s] for s in slots[a]) <= 1  # Eq. 17
+    places = min(scenario.aircraft, as_number(scenario.slots.generic_aircraft))
+    for day in range(window.days):
+        problem += pulp.lpSum(visits[a, (day, True)] for a in tails) <= places  # Eq. 18
+    for a, critical in window.critical.items():  # Eq. 19
+        chosen = []
+        for number, subset in enumerate(subsets(scenario.components)[critical.sufficient]):
+            in_time = product(np.flatnonzero(subset), (s for s in slots[a] if s[0] < critical.day))
+            chosen.append(binary("g", a, number))
+            problem += (
+                pulp.lpSum(replaced[a, c, s] for c, s in in_time) >= int(subset.sum()) * chosen[-1]
+            )
+        problem += pulp.lpSum(chosen) >= 1
+
+    if not solve(problem):
+        return None
+    plan = [
+        Visit(a, *s, tuple(c for c in components if replaced[a, c, s].value() > 0.5))
+        for (a, s), visit in visits.items()
+        if visit.value() > 0.5
+    ]
+    return problem.objective.value(), plan

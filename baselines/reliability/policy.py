@@ -1,0 +1,66 @@
+"""The rolling horizon: plan a window, carry out its first days, and plan again (Section 2.6)."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from baselines.reliability.fast import plan_window
+from baselines.reliability.window import build_windows
+from fleet_env import InputError, Policy, Scenario
+from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
+from fleet_env.validation import Table
+
+MAX_COMPONENTS = 10
+
+
+class ReliabilitySettings(Table):
+    """The defaults are the paper's (Table 1 and Section 3.3)."""
+
+    window_days: int = Field(default=15, ge=1, le=365)
+    period_days: int = Field(default=5, ge=1)
+    risk: float = Field(default=0.01, ge=1e-12, le=1)
+    quiet_risk: float = Field(default=0.001, ge=0, le=1)
+
+    @model_validator(mode="after")
+    def _period_within_window(self) -> Self:
+        if self.period_days > self.window_days:
+            raise ValueError(
+                f"period_days {self.period_days} is past window_days {self.window_days}"
+            )
+        return self
+
+
+class ReliabilityMilp(Policy):
+    """The cheapest plan that keeps each aircraft's risk of being grounded below `risk`."""
+
+    def __init__(self, scenario: Scenario, settings: ReliabilitySettings) -> None:
+        super().__init__(scenario)
+        if scenario.slots.notice_days or scenario.components > MAX_COMPONENTS:
+            raise InputError(
+                f"scenario {scenario.name}: the reliability MILP needs slots.notice_days = 0 and "
+                f'at most {MAX_COMPONENTS} components; set agents.milp.planner = "alarm" instead'
+            )
+        self._settings = settings
+
+    def reset(self, seeds: Sequence[int]) -> None:
+        self._today = -1
+        self.counts = {"late_plans": np.zeros(len(seeds))}
+
+    def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
+        seen, settings = self.layout.read(observations), self._settings
+        self._today += 1
+        day = self._today % settings.period_days
+        if day == 0:
+            self._planned_on = np.full(seen.age.shape, -1)
+            windows = build_windows(
+                self.scenario, seen, settings.window_days, settings.risk, settings.quiet_risk
+            )
+            for fleet, plan in enumerate(map(plan_window, windows)):
+                self.counts["late_plans"][fleet] += plan.late
+                for visit in plan.visits:
+                    self._planned_on[fleet, visit.tail, list(visit.components)] = visit.day
+        # A part younger than the plan took the place of one that failed, and needs no replacing.
+        due = (self._planned_on == day) & (seen.age >= day)
+        return np.where(due, REPLACE_TODAY, LEAVE).reshape(len(due), -1)
