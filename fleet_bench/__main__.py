@@ -1,0 +1,3 @@
+from fleet_bench.cli import main
+
+main()

@@ -1,0 +1,32 @@
+"""The `fleet-env` command. Commands import what they need as they run, to keep `--help` quick."""
+
+import sys
+from collections.abc import Sequence
+
+import typer
+
+from fleet_bench.cli import benchmark, rul, train
+
+app = typer.Typer(
+    help="Predictive maintenance of aircraft fleets: train agents, and benchmark them.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(train.train)
+app.command()(benchmark.benchmark)
+app.command("list")(benchmark.list_names)
+app.add_typer(rul.app, name="rul")
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="fleet-env")
+    except ValueError as error:
+        from fleet_env import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

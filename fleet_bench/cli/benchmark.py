@@ -1,0 +1,69 @@
+"""`fleet-env benchmark` and `fleet-env list`."""
+
+import json
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fleet_bench.cli.options import (
+    SEED_RANGE,
+    AsJson,
+    Overrides,
+    ScenarioName,
+    Workers,
+    parse_overrides,
+)
+
+
+def benchmark(
+    scenario: ScenarioName,
+    agents: Annotated[
+        str | None,
+        typer.Option(
+            help="Comma-separated names, run folders or module:Class. Differences are taken from "
+            "the first.  [default: all that apply but random]"
+        ),
+    ] = None,
+    episodes: Annotated[int, typer.Option(min=1, help="Episodes for each agent.")] = 100,
+    seed: Annotated[int, typer.Option(**SEED_RANGE, help="Chooses the episodes.")] = 0,
+    workers: Workers = None,
+    out: Annotated[Path | None, typer.Option(help="A new folder for JSON and CSV results.")] = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare agents on the same episodes of the test split."""
+    from fleet_bench import evaluation, exports, roster, terminal
+    from fleet_env import load_scenario
+    from fleet_env.storage import require_unused
+
+    chosen = load_scenario(scenario, **{"split": "test"} | parse_overrides(overrides))
+    if agents is None:
+        names = roster.usual_agents(chosen, shipped=True)
+    else:
+        names = [name.strip() for name in agents.split(",") if name.strip()]
+    if out is not None:
+        require_unused(out, "choose another --out")
+    with terminal.progress_bar("benchmark") as advance, redirect_stdout(sys.stderr):
+        results = evaluation.benchmark(
+            chosen, names, episodes=episodes, seed=seed, workers=workers, on_progress=advance
+        )
+    if as_json:
+        print(json.dumps(results))
+    else:
+        terminal.print_results(results)
+    if out is not None:
+        exports.write_results(results, out)
+
+
+def list_names(as_json: AsJson = False) -> None:
+    """Show the built-in scenarios and agents."""
+    from fleet_bench.roster import NAMES
+    from fleet_env.scenarios.loading import BUILT_IN
+
+    if as_json:
+        print(json.dumps({"scenarios": list(BUILT_IN), "agents": NAMES}))
+    else:
+        print(f"scenarios: {', '.join(BUILT_IN)}\nagents: {', '.join(NAMES)}")

@@ -1,0 +1,33 @@
+"""Arguments that several commands share."""
+
+import tomllib
+from typing import Annotated, Any
+
+import typer
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="cooling, engines, or a TOML file.")
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Override a value, such as costs.lease=0. Repeatable."
+    ),
+]
+Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use.  [default: all cores]")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+SEED_RANGE: dict[str, Any] = {"min": 0, "max": 2**32 - 1}
+
+
+def parse_overrides(assignments: list[str] | None) -> dict[str, Any]:
+    """Values are read as TOML, and a bare word as text."""
+    overrides = {}
+    for assignment in assignments or []:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not key or not equals:
+            raise typer.BadParameter(f"{assignment!r} should be KEY=VALUE", param_hint="--set")
+        try:
+            overrides[key] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            overrides[key] = text
+    return overrides

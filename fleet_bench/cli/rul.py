@@ -1,0 +1,120 @@
+"""`fleet-env rul train`, `evaluate` and `predict`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fleet_bench.cli.options import SEED_RANGE, AsJson, Workers
+
+app = typer.Typer(help="The engines' RUL model, on NASA's C-MAPSS data.", no_args_is_help=True)
+
+Data = Annotated[Path, typer.Argument(help="A folder of C-MAPSS files, or NASA's zip.")]
+Subsets = Annotated[
+    list[str] | None,
+    typer.Option("--subset", help="FD001 to FD004. Repeatable.  [default: all in DATA]"),
+]
+Models = Annotated[
+    Path | None, typer.Option(help="The --out of `rul train`.  [default: the shipped models]")
+]
+
+
+@app.command()
+def train(
+    data: Data,
+    out: Annotated[
+        Path, typer.Option(help="A new folder for the models and the life bank.")
+    ] = Path("runs/rul"),
+    subsets: Subsets = None,
+    epochs: Annotated[int, typer.Option(min=1)] = 30,
+    seed: Annotated[int, typer.Option(**SEED_RANGE)] = 0,
+    workers: Workers = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Keep the networks finished in --out.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Train the CNNs, and forecast held-out engines into a life bank."""
+    from fleet_bench.terminal import progress_bar
+    from fleet_env.prognostics.engines.cmapss import Cmapss
+    from fleet_env.storage import require_unused
+
+    source = Cmapss(data)
+    chosen = source.subsets("train", subsets)
+    if not resume:
+        require_unused(out, "add --resume to carry it on, or choose another --out")
+    from fleet_env.prognostics.engines import pipeline
+
+    with progress_bar("train") as advance:
+        pipeline.train(
+            source, chosen, out, epochs=epochs, seed=seed, workers=workers or -1,
+            on_progress=lambda done, total: advance(done, total, f"{done} of {total} networks"),
+        )  # fmt: skip
+    written = {
+        "models": [str(out / f"{each}.npz") for each in chosen],
+        "bank": str(out / "bank.npz"),
+    }
+    print(json.dumps(written) if as_json else f"The models and bank.npz are in {out}.")
+
+
+@app.command()
+def evaluate(
+    data: Data, subsets: Subsets = None, models: Models = None, as_json: AsJson = False
+) -> None:
+    """Score the models on NASA's test engines."""
+    from fleet_bench.terminal import print_table
+    from fleet_env.prognostics.engines.cmapss import Cmapss
+
+    source = Cmapss(data)
+    tests = {subset: source.test(subset) for subset in source.subsets("test", subsets)}
+    from fleet_env.prognostics.engines import pipeline
+
+    scores = {
+        subset: pipeline.evaluate(
+            pipeline.load_model(subset, models), *test, origin=f"{data}, test_{subset}"
+        )
+        for subset, test in tests.items()
+    }
+    if as_json:
+        print(json.dumps(scores))
+        return
+    cells = (
+        "{engines}",
+        "{rmse_capped:.2f}",
+        "{rmse_capped_ci95[0]:.2f} to {rmse_capped_ci95[1]:.2f}",
+        "{rmse:.2f}",
+        "{coverage_90:.0%}",
+    )
+    print_table(
+        ["subset", "engines", "RMSE, capped", "95% interval", "RMSE", "in 90% interval"],
+        [[subset, *(cell.format(**score) for cell in cells)] for subset, score in scores.items()],
+    )
+
+
+@app.command()
+def predict(
+    file: Annotated[Path, typer.Argument(help="Engines' flights so far, in C-MAPSS's form.")],
+    subset: Annotated[str, typer.Option(help="Whose model to use: FD001 to FD004.")],
+    models: Models = None,
+    as_json: AsJson = False,
+) -> None:
+    """Forecast each engine's RUL at its last cycle."""
+    from fleet_bench.terminal import print_table
+    from fleet_env.prognostics.engines.cmapss import known_subset, read_engines
+
+    subset, engines = known_subset(subset), read_engines(file)
+    from fleet_env.prognostics.engines import pipeline
+
+    units = pipeline.predict(pipeline.load_model(subset, models), engines, origin=str(file))
+    if as_json:
+        print(json.dumps({"subset": subset, "units": units}))
+        return
+    cells = ("{unit}", "{cycle}", "{rul:.1f}", "{rul_low:.1f} to {rul_high:.1f}")
+    print_table(
+        ["unit", "cycle", "RUL", "90% interval", ""],
+        [
+            [*(cell.format(**unit) for cell in cells), "short history" * unit["padded"]]
+            for unit in units
+        ],
+    )

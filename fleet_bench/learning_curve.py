@@ -1,0 +1,31 @@
+"""A run's evaluations, as a table and a picture."""
+
+import io
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from fleet_bench.exports import write_csv
+from fleet_env.storage import write_atomically
+
+
+def write_curve(curve: Sequence[dict[str, float]], scenario_name: str, folder: Path) -> None:
+    write_csv(folder / "curve.csv", curve)
+    steps, cost, error = (
+        np.array([point[key] for point in curve]) for key in ("steps", "cost", "cost_error")
+    )
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    axes = figure.subplots()
+    axes.errorbar(steps, cost, error, marker="o", capsize=3)
+    if cost.max() > 10 * cost.min() > 0:
+        axes.set_yscale("log")
+    axes.set_title(f"PPO on {scenario_name}, train split", parse_math=False)
+    axes.set(xlabel="fleet-days learned from", ylabel="cost of an episode ± standard error")
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.grid(alpha=0.3)
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=120)
+    write_atomically(folder / "curve.png", picture.getvalue())

@@ -1,0 +1,95 @@
+"""What the commands show: tables on standard output, progress on standard error."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+_SHOWN_COUNTS = {
+    "replacements": "replacements",
+    "replacements_unfailed": "  not failed",
+    "failures": "failures",
+    "leases": "leases",
+    "aog_events": "AOG events",
+    "reschedules": "reschedules",
+    "generic_visits": "generic slots",
+    "rejected_actions": "rejected actions",
+    "late_plans": "late plans",
+}
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Cells are plain text, never markup, and never cut short to fit the terminal."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for number, title in enumerate(header):
+        table.add_column(Text(title), justify="right" if number else "left")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    Console(width=10_000).print(table)
+
+
+def print_results(results: dict[str, Any]) -> None:
+    """One column an agent, so that a wide set of metrics still fits a terminal."""
+    agents, scenario = results["agents"], results["scenario"]
+    first, reference = next(iter(agents.items()))
+    dearest = max(agent["metrics"]["cost"]["mean"] for agent in agents.values())
+    unit, suffix = (1e6, ", millions") if dearest >= 1e6 else (1, "")
+
+    def row(label: str, values: list[Any], per: float, digits: int, sign: str = "") -> list[str]:
+        return [label, *(_interval(value, per, digits, sign) for value in values)]
+
+    def metric(name: str) -> list[Any]:
+        return [agent["metrics"].get(name) for agent in agents.values()]
+
+    rows = [row(f"cost{suffix}", metric("cost"), unit, 3)]
+    if len(agents) > 1:
+        differences = [agent["paired"].get(first, {}).get("cost") for agent in agents.values()]
+        rows.append(row("  paired difference", differences, unit, 3, "+"))
+        if base := reference["metrics"]["cost"]["mean"]:
+            rows.append(row("  in %", differences, base / 100, 1, "+"))
+    rows.append(row("maintenance cost", metric("maintenance_cost"), unit, 3))
+    for name, label in _SHOWN_COUNTS.items():
+        if any(value and value["mean"] for value in metric(name)):
+            rows.append(row(label, metric(name), 1, 2))
+    rows.append(["seconds", *(f"{agent['seconds']:.1f}" for agent in agents.values())])
+    clairvoyant = ", perfect forecasts (clairvoyant)" * (scenario["forecast"] == "perfect")
+    print(
+        f"{scenario['name']}: {results['episodes']} episodes of {scenario['days']} days, "
+        f"{scenario['split']} split, seed {results['seed']}{clairvoyant}\n"
+        f"Means ± their 95% intervals. Differences are from {first}.\n"
+    )
+    print_table(["", *agents], rows)
+
+
+def _interval(value: dict[str, Any] | None, per: float, digits: int, sign: str) -> str:
+    if value is None:
+        return ""
+    mean, high = value["mean"], value["ci95"][1]
+    margin = "" if high is None else f" ±{(high - mean) / per:.{digits}f}"
+    return f"{mean / per:{sign}.{digits}f}{margin}"
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[..., None]]:
+    """Yields `advance(done, total, note="")`. In a log, each new note is a line instead."""
+    console = Console(stderr=True)
+    columns = (
+        TextColumn(title, markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+    )
+    with Progress(*columns, TextColumn("{task.description}", markup=False), console=console) as bar:
+        task = bar.add_task("", total=None)
+
+        def advance(done: float, total: float, note: str = "") -> None:
+            if not console.is_terminal and note != bar.tasks[0].description:
+                console.print(Text(f"{title} {done / total:4.0%} {note}"))
+            bar.update(task, completed=done, total=total, description=note)
+
+        yield advance
