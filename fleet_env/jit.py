@@ -18,7 +18,7 @@ def jit(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, and so needs no reference counts on its arrays."""
-    return _compile(function, _nrt=False)
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def _compile(function: Function, **options: bool) -> Function:

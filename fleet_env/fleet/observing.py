@@ -11,7 +11,7 @@ ONE = np.float32(1)
 
 @kernel
 def observe(world: World, state: State, index: int, out: np.ndarray, mask: np.ndarray) -> None:
-    """Fill one fleet's flat observation and its (aircraft, component, choice) mask."""
+    """Fill one fleet's flat observation and its (aircraft, component) mask, a bit a choice."""
     rules = world.rules[0]
     _observe_parts(world, state, index, out)
     _observe_slots(rules, state, index, out, mask)
@@ -30,34 +30,37 @@ def _squash(count: int, scale: np.float32) -> np.float32:
 
 
 @kernel
-def _observe_parts(world: World, state: State, index: int, out: np.ndarray) -> None:
-    rules, today, parts = world.rules[0], state.fleets[index].today, state.parts[index]
-    for tail in range(parts.shape[0]):
-        out[rules.at_grounded + tail] = state.aircraft[index, tail].grounded
-        for position in range(parts.shape[1]):
-            part, at = parts[tail, position], tail * parts.shape[1] + position
-            out[rules.at_age + at] = _squash(today - part.installed_on, rules.age_scale)
-            out[rules.at_failed + at] = part.fails_on < today
-            failed_days = max(0, today - part.fails_on - 1)
-            out[rules.at_failed_days + at] = _squash(failed_days, rules.failed_days_scale)
-            rul, low, high = _forecast(world, part, today)
-            out[rules.at_rul + at] = rul
-            out[rules.at_rul_low + at] = low
-            out[rules.at_rul_high + at] = high
-            wait = rules.known_days if part.booked_on == NONE else part.booked_on - today
-            out[rules.at_booking_wait + at] = _share(wait, rules.booking_wait_scale)
+def _fill(field: np.ndarray, count: int, value: int) -> None:
+    """Start a field at its usual value, which is far quicker than writing each part's in turn."""
+    for at in range(count):
+        field[at] = value
 
 
 @kernel
-def _forecast(world: World, part: Record, today: int) -> tuple[np.float32, np.float32, np.float32]:
-    rules = world.rules[0]
-    if rules.perfect_forecasts or part.fails_on < today:
-        truth = _share(max(0, part.fails_on - today), rules.rul_scale)
-        return truth, truth, truth
-    if today < part.wears_from:
-        return ONE, ONE, ONE
-    row = world.forecasts[part.first_row + today - part.wears_from]
-    return row[0], row[1], row[2]
+def _observe_parts(world: World, state: State, index: int, out: np.ndarray) -> None:
+    rules, today, parts = world.rules[0], state.fleets[index].today, state.parts[index]
+    age, booking_wait = out[rules.at_age :], out[rules.at_booking_wait :]
+    failed, failed_days = out[rules.at_failed :], out[rules.at_failed_days :]
+    rul, low, high = out[rules.at_rul :], out[rules.at_rul_low :], out[rules.at_rul_high :]
+    for field in (failed, failed_days):
+        _fill(field, parts.size, 0)
+    for field in (rul, low, high, booking_wait):
+        _fill(field, parts.size, 1)
+    for at, part in enumerate(parts.flat):
+        age[at] = _squash(today - part.installed_on, rules.age_scale)
+        if part.fails_on < today:
+            failed[at] = 1
+            failed_days[at] = _squash(today - part.fails_on - 1, rules.failed_days_scale)
+            rul[at] = low[at] = high[at] = 0
+        elif rules.perfect_forecasts:
+            rul[at] = low[at] = high[at] = _share(part.fails_on - today, rules.rul_scale)
+        elif part.wears_from <= today:
+            row = world.forecasts[part.first_row + today - part.wears_from]
+            rul[at], low[at], high[at] = row[0], row[1], row[2]
+        if part.booked_on != NONE:
+            booking_wait[at] = _share(part.booked_on - today, rules.booking_wait_scale)
+    for tail, aircraft in enumerate(state.aircraft[index]):
+        out[rules.at_grounded + tail] = aircraft.grounded
 
 
 @kernel
@@ -65,22 +68,28 @@ def _observe_slots(
     rules: Record, state: State, index: int, out: np.ndarray, mask: np.ndarray
 ) -> None:
     today, diary, slots = state.fleets[index].today, state.diary[index], state.slots[index]
+    slot_wait, slot_room = out[rules.at_slot_wait :], out[rules.at_slot_room :]
+    _fill(slot_wait, slots.size, 1)
+    _fill(slot_room, slots.size, 0)
+    columns = slots.shape[1]
     for tail in range(slots.shape[0]):
-        parts = state.parts[index, tail]
-        for column in range(slots.shape[1]):
-            slot, at = slots[tail, column], tail * slots.shape[1] + column
-            wait = slot.day - today if is_known(rules, slot, today) else rules.known_days
-            free = room(rules, slot, diary, today)
-            out[rules.at_slot_wait + at] = _share(wait, rules.slot_wait_scale)
-            out[rules.at_slot_room + at] = _share(free, rules.slot_room_scale)
-            for position in range(len(parts)):
-                part = parts[position]
-                held = part.booked_on == slot.day and slot.day != NONE
-                movable = free > 0 and not is_fixed(rules, part, today)
-                mask[tail, position, column + 1] = held or movable
-        for position in range(len(parts)):
-            mask[tail, position, LEAVE] = True
-            mask[tail, position, REPLACE_TODAY] |= rules.generic_aircraft > 0
+        unbooked = 1 << LEAVE  # bit c says whether a part with no booking may choose c
+        for column in range(columns):
+            slot, at = slots[tail, column], tail * columns + column
+            if is_known(rules, slot, today):
+                free = room(rules, slot, diary, today)
+                slot_wait[at] = _share(slot.day - today, rules.slot_wait_scale)
+                slot_room[at] = _share(free, rules.slot_room_scale)
+                unbooked |= int(free > 0) << (column + 1)
+        generic = int(rules.generic_aircraft > 0) << REPLACE_TODAY
+        for position, part in enumerate(state.parts[index, tail]):
+            allowed = unbooked
+            if part.booked_on != NONE:
+                if is_fixed(rules, part, today):
+                    allowed = 1 << LEAVE
+                for column in range(columns):
+                    allowed |= int(slots[tail, column].day == part.booked_on) << (column + 1)
+            mask[tail, position] = allowed | generic
 
 
 @kernel

@@ -32,7 +32,7 @@ class Simulator:
         )
         self._state = State.allocate(scenario, self.fleets)
         self._action_shape = (self.fleets, scenario.parts)
-        self._masks = np.zeros((*self._state.parts.shape, scenario.choices), bool)
+        self._masks = np.zeros(self._state.parts.shape, np.int64)
         self._days_left: int | None = None
 
     def spaces(self) -> tuple[spaces.Box, spaces.MultiDiscrete]:
@@ -69,7 +69,9 @@ class Simulator:
         """(fleet, component x choice): true where that choice, made alone, is carried out."""
         if self._days_left is None:
             raise ResetNeeded("call reset before asking for action masks")
-        return self._masks.reshape(self.fleets, -1).copy()
+        masks = np.empty((self._masks.size, self.scenario.choices), bool)
+        _unpack(self._masks.ravel(), masks)
+        return masks.reshape(self.fleets, -1)
 
     def bills(self) -> np.ndarray:
         """(fleet, aircraft): the last step's cost by who caused it, with rent shared evenly."""
@@ -133,6 +135,13 @@ def _reset(world: World, state: State, observations: np.ndarray, masks: np.ndarr
 
 
 @kernel
+def _unpack(bits: np.ndarray, masks: np.ndarray) -> None:
+    for part in range(masks.shape[0]):
+        for choice in range(masks.shape[1]):
+            masks[part, choice] = bits[part] >> choice & 1
+
+
+@kernel
 def _step(
     world: World,
     state: State,
@@ -144,7 +153,7 @@ def _step(
     """Advance every fleet, or none if an action is out of range."""
     stray = False
     for choice in actions.flat:
-        stray |= (choice < 0) | (choice >= masks.shape[-1])
+        stray |= (choice < 0) | (choice > state.slots.shape[-1])
     if stray:
         return False
     for index in range(len(actions)):
