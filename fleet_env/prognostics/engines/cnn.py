@@ -11,7 +11,7 @@ import torch
 from torch import nn
 
 from fleet_env.prognostics.engines.cmapss import RUL_CAP, Engine
-from fleet_env.prognostics.engines.features import Normaliser, windows
+from fleet_env.prognostics.engines.features import VARYING_SENSORS, Normaliser, windows
 from fleet_env.prognostics.engines.spread import Spread
 from fleet_env.storage import open_archive, save_archive
 
@@ -21,6 +21,7 @@ FORMAT, VERSION = "RUL model", 1
 BATCH_SIZE = 256
 PEAK_LEARNING_RATE = 6e-3
 MAX_GRADIENT_NORM = 0.1
+COUNT_JITTER = 0.15
 
 
 class TimeConvolution(nn.Conv1d):
@@ -47,12 +48,8 @@ class TimeConvolution(nn.Conv1d):
 class RulNetwork(nn.Module):
     """Five convolutions along time, dropout and 100 neurons; the output is RUL / `RUL_CAP`."""
 
-    centre: torch.Tensor
-
     def __init__(self, window: int, width: int) -> None:
         super().__init__()
-        # Min-max features sit far from zero, which saturates the tanh layers and stalls training.
-        self.register_buffer("centre", torch.zeros(width))
         maps, lengths = (1, 10, 10, 10, 10, 1), (10, 10, 10, 10, 3)
         self.convolutions = nn.Sequential()
         for (inputs, outputs), length in zip(pairwise(maps), lengths, strict=True):
@@ -72,7 +69,7 @@ class RulNetwork(nn.Module):
         # bfloat16 halves the training time where the processor has it. Forecasts use float32.
         halve = self.training and torch.cpu.get_capabilities().get("avx512_bf16", False)
         with torch.autocast("cpu", enabled=bool(halve)):
-            maps = self.convolutions((flights - self.centre).transpose(1, 2).flatten(0, 1))
+            maps = self.convolutions(flights.transpose(1, 2).flatten(0, 1))
         return self.output(self.head(maps.float().reshape(len(flights), -1)))[:, 0]
 
 
@@ -124,7 +121,6 @@ class RulModel:
 
 def _descend(network: RulNetwork, inputs: torch.Tensor, targets: torch.Tensor, epochs: int) -> None:
     """Adam on the squared error. One cycle of the learning rate needs no validation engines."""
-    network.centre.copy_(inputs.mean(dim=(0, 1)))
     batches = -(-len(inputs) // BATCH_SIZE)
     optimiser = torch.optim.Adam(network.parameters(), fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
@@ -133,10 +129,17 @@ def _descend(network: RulNetwork, inputs: torch.Tensor, targets: torch.Tensor, e
     for _ in range(epochs):
         for batch in torch.randperm(len(inputs)).tensor_split(batches):
             optimiser.zero_grad()
-            forecast, target = network(inputs[batch]), targets[batch]
+            forecast, target = network(_jitter_counts(inputs[batch])), targets[batch]
             # Forecasts are clipped at the cap, so passing it for a healthy engine is no error.
             forecast = torch.where(target >= 1, forecast.clamp(max=1), forecast)
             nn.functional.mse_loss(forecast, target).backward()
             nn.utils.clip_grad_norm_(network.parameters(), MAX_GRADIENT_NORM)
             optimiser.step()
             schedule.step()
+
+
+def _jitter_counts(flights: torch.Tensor) -> torch.Tensor:
+    """Exact flight counts tell engines apart, and would let the network learn each by heart."""
+    counts = flights[:, :, len(VARYING_SENSORS) :]
+    counts += COUNT_JITTER * torch.randn_like(counts[:, :1])
+    return flights

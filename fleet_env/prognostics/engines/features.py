@@ -1,7 +1,7 @@
 """The CNN's inputs: sensors scaled per operating condition, and flight counts (Eq. 1-3)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -34,12 +34,13 @@ def operating_conditions(engine: Engine) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Normaliser:
-    """The training set's ranges, one row for each operating condition that occurs in it."""
+    """The training set's ranges and means, one row for each operating condition that occurs in it."""
 
     conditions: np.ndarray
     lowest: np.ndarray
     highest: np.ndarray
     most_flights: np.ndarray
+    centre: np.ndarray
 
     @classmethod
     def fit(cls, engines: Sequence[Engine]) -> Self:
@@ -47,19 +48,24 @@ class Normaliser:
         condition = np.concatenate(flown)
         sensors = np.concatenate([engine.sensors[:, VARYING_SENSORS] for engine in engines])
         seen = np.unique(condition)
-        return cls(
+        uncentred = cls(
             conditions=seen,
             lowest=np.array([sensors[condition == each].min(axis=0) for each in seen]),
             highest=np.array([sensors[condition == each].max(axis=0) for each in seen]),
             most_flights=np.max([(each[:, None] == seen).sum(axis=0) for each in flown], axis=0),
+            centre=np.zeros((len(seen), 1)),
         )
+        # Eq. 1 alone puts the same health at another level in each condition, and far from zero.
+        features = np.concatenate([uncentred(engine) for engine in engines]).astype(float)
+        centre = np.array([features[condition == each].mean(axis=0) for each in seen])
+        return replace(uncentred, centre=centre)
 
     @property
     def width(self) -> int:
         return len(VARYING_SENSORS) + len(self.conditions)
 
     def __call__(self, engine: Engine) -> np.ndarray:
-        """One row of features a flight, within [-1, 1] over the training set."""
+        """One row of features a flight, scaled to [-1, 1] (Eq. 1) and then centred."""
         flown = operating_conditions(engine)[:, None] == self.conditions
         if not flown.any(axis=1).all():
             raise InputError(
@@ -70,7 +76,7 @@ class Normaliser:
         span = np.maximum(self.highest - self.lowest, 1e-9)
         sensors = (engine.sensors[:, VARYING_SENSORS] - self.lowest[row]) / span[row]
         history = flown.cumsum(axis=0) / self.most_flights
-        return (2 * np.hstack([sensors, history]) - 1).astype(np.float32)
+        return (2 * np.hstack([sensors, history]) - 1 - self.centre[row]).astype(np.float32)
 
 
 def windows(features: np.ndarray, length: int) -> np.ndarray:
