@@ -7,6 +7,7 @@ import numpy as np
 from fleet_env import Layout, Observation, Scenario
 from fleet_env.fleet.risk import failure_risk
 from fleet_env.fleet.state import FIRST_BOOKING, LEAVE, REPLACE_TODAY
+from fleet_env.scenarios.schema import today_never_pays
 
 # The spare pool is summarised by what it will hold in so many days.
 STOCK_DAYS = np.array([0, 2, 5, 10, 20])
@@ -27,18 +28,12 @@ class RowEncoder:
     def __init__(self, scenario: Scenario, attention_days: float | None) -> None:
         self._scenario, self._layout = scenario, Layout(scenario)
         self._attention = min(attention_days or np.inf, scenario.lives.horizon)
-        slots, costs = scenario.slots, scenario.costs
+        slots = scenario.slots
         # Without notice or a shared limit, booking ahead gains nothing over deciding on the day.
-        books = slots.notice_days > 0 or {slots.tasks_per_day, slots.aircraft_per_day} != {
-            "unlimited"
-        }
+        shared = {slots.tasks_per_day, slots.aircraft_per_day} != {"unlimited"}
+        books = slots.notice_days > 0 or shared
         self.choices = scenario.choices if books else FIRST_BOOKING
-        # With notice, "today" means the generic slot, which may cost more than the failure itself.
-        self._never_today = (
-            slots.notice_days > 0
-            and scenario.system.replace_on_failure
-            and costs.generic_slot > costs.failed_extra
-        )
+        self._never_today = today_never_pays(scenario)
         blank = np.zeros((1, self._layout.size), np.float32)
         allowed = np.ones((1, scenario.parts * scenario.choices), bool)
         self.features = self.encode(blank, allowed).features.shape[1]

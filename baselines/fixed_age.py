@@ -4,6 +4,8 @@ import numpy as np
 
 from baselines.scheduler import Scheduler, ScheduleSettings
 from fleet_env import Observation, Scenario
+from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
+from fleet_env.scenarios.schema import today_never_pays
 
 
 class FixedAge(Scheduler):
@@ -12,6 +14,12 @@ class FixedAge(Scheduler):
     def __init__(self, scenario: Scenario, age: int) -> None:
         super().__init__(scenario, ScheduleSettings(period_days=1, late_penalty=1))
         self._age = age
+
+    def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
+        actions = super().act(observations, masks)
+        if today_never_pays(self.scenario):
+            actions[actions == REPLACE_TODAY] = LEAVE  # wait for another slot to be listed
+        return actions
 
     def targets(self, seen: Observation) -> np.ndarray:
         days_left = np.where(seen.failed, 0, np.maximum(0, self._age - seen.age))

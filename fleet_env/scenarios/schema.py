@@ -170,3 +170,9 @@ class Scenario(Table):
     def agent_settings(self, name: str, table: type[AnyTable]) -> AnyTable:
         """The `[agents.NAME]` table, checked against what that agent takes."""
         return validate(table, self.agents.get(name, {}), f"scenario {self.name}, agents.{name}")
+
+
+def today_never_pays(scenario: Scenario) -> bool:
+    """With notice, "today" means the generic slot, which may cost more than the failure itself."""
+    costs, notice = scenario.costs, scenario.slots.notice_days > 0
+    return notice and scenario.system.replace_on_failure and costs.generic_slot > costs.failed_extra

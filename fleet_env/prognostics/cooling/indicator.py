@@ -37,16 +37,21 @@ def health_indicators(
     return indicators
 
 
-def choose_sensor(sensors: Mapping[str, Sequence[Readings]], window: int = 10) -> tuple[str, float]:
+def choose_sensor(
+    sensors: Mapping[str, Sequence[Readings]],
+    window: int = 10,
+    ceilings: Mapping[str, float] | None = None,
+) -> tuple[str, float]:
     """The sensor whose indicator correlates most with the time to failure, and how strongly.
 
-    Each sensor maps to its readings on units that ran to failure.
+    Each sensor maps to its readings on units that ran to failure. Give `ceilings` where you know
+    them: with few units, the days just below the highest reading swamp the correlation.
     """
     strengths = {}
     for name, units in sensors.items():
         if not any(np.isfinite(_mean_and_peak(day)[0]) for unit in units for day in unit):
             continue
-        indicators = health_indicators(units, window)
+        indicators = health_indicators(units, window, (ceilings or {}).get(name))
         level = np.concatenate(indicators)
         days_left = np.concatenate([np.arange(len(each))[::-1] for each in indicators])
         known = np.isfinite(level)
