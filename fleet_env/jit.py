@@ -12,7 +12,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def jit(function: Function) -> Function:
-    """Compile a function. It may call compiled functions of its own folder only."""
+    """Compile a function. It may call compiled functions of its own folder and of `draws` only."""
     return _compile(function)
 
 
@@ -34,5 +34,6 @@ def _compile(function: Function, **options: bool) -> Function:
 
 @cache
 def _fingerprint(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    paths = [*sorted(folder.glob("*.py")), Path(__file__).with_name("draws.py")]
+    sources = b"".join(path.read_bytes() for path in paths)
     return f"_{zlib.crc32(sources):08x}"

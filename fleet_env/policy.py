@@ -2,11 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from fleet_env.dispatch.observation import DispatchLayout
 from fleet_env.fleet.observation import Layout
+from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.schema import Scenario
+
+_LAYOUTS: dict[str, Any] = {"fleet": Layout, "dispatch": DispatchLayout}
 
 
 class Policy(ABC):
@@ -14,7 +19,7 @@ class Policy(ABC):
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.layout = Layout(scenario)
+        self.layout: Any = _LAYOUTS[scenario.kind](scenario)
         self.counts: dict[str, np.ndarray] = {}
         """Events that the policy wants reported beside the metrics, one total a fleet."""
 
@@ -24,3 +29,10 @@ class Policy(ABC):
     @abstractmethod
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         """Today's actions, one row a fleet. It is called once for every day, in order."""
+
+
+class FleetPolicy(Policy):
+    """A policy for fleet scenarios, as opposed to dispatch."""
+
+    scenario: FleetScenario
+    layout: Layout

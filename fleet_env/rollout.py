@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fleet_env.fleet.simulator import Simulator
+from fleet_env.env import make_simulator
 from fleet_env.policy import Policy
 from fleet_env.scenarios.schema import Scenario
 
 
 def play(policy: Policy, scenario: Scenario, seeds: Sequence[int]) -> dict[str, np.ndarray]:
     """Each metric for the episodes that `env.reset(seed=...)` starts with these seeds."""
-    simulator = Simulator(scenario, len(seeds))
+    simulator = make_simulator(scenario, len(seeds))
     observations = simulator.reset([np.random.default_rng(seed) for seed in seeds])
     # A policy's seeds are one-way hashes, so that it cannot replay the episode's luck.
     policy.reset([int(np.random.SeedSequence([seed, 1]).generate_state(1)[0]) for seed in seeds])

@@ -1,9 +1,10 @@
-"""Read a table of numbers: by position if it has no header, else by its column names."""
+"""Read a text table: by position if it has no header, else by its column names."""
 
 import csv
 import math
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,13 +13,48 @@ from fleet_env.errors import InputError
 _HEADER_SEARCH_ROWS = 20
 
 
-def read_numbers(
-    text: str, name: str, columns: Sequence[str], column_name: Callable[[str], str]
-) -> tuple[np.ndarray, np.ndarray]:
-    """The values of `columns`, and the line of the file that each row came from.
+@dataclass(frozen=True)
+class Cells:
+    """The wanted columns of a table, as text, and the line of the file that each row came from."""
 
-    Cells are split by spaces, tabs, commas or semicolons. Empty rows, `#` comments and titles above
-    a header are passed over. `column_name` maps a header cell to the column it stands for.
+    name: str
+    columns: dict[str, list[str]]
+    lines: list[int]
+    separator: str
+
+    def numbers(self, columns: Sequence[str]) -> np.ndarray:
+        """(row, column). A comma is a decimal mark only where it can be nothing else."""
+        cells = [cell for column in columns for cell in self.columns[column]]
+        with_comma = [cell for cell in cells if "," in cell]
+        decimal_comma = (
+            self.separator != ","
+            and not (with_comma and any("." in cell for cell in cells))
+            and not all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell) for cell in with_comma)
+        )
+        values = (
+            np.array([_number(cell, decimal_comma) for cell in cells]).reshape(len(columns), -1).T
+        )
+        for row, column in np.argwhere(~np.isfinite(values)):
+            cell = self.columns[columns[column]][row]
+            advice = "; use one decimal mark, and no thousands separator" * ("," in cell)
+            raise self.fault(row, f"{columns[column]} is {cell[:40]!r}, not a plain number{advice}")
+        return values
+
+    def fault(self, row: int, cause: str) -> InputError:
+        return InputError(f"{self.name}, line {self.lines[row]}: {cause}")
+
+
+def read_cells(
+    text: str,
+    name: str,
+    columns: Sequence[str],
+    column_name: Callable[[str], str],
+    needs_header: bool = False,
+) -> Cells:
+    """Cells are split by spaces, tabs, commas or semicolons.
+
+    Empty rows, `#` comments and titles above a header are passed over. `column_name` maps a header
+    cell to the column that it stands for.
     """
     lines = [
         (number, line)
@@ -28,22 +64,18 @@ def read_numbers(
     if not lines:
         raise InputError(f"{name}: the file holds no rows")
     separator = _separator(lines[len(lines) // 2][1], len(columns))
-    rows = [(number, _cells(line, separator, f"{name}, line {number}")) for number, line in lines]
-    first, width, positions = _find_columns(rows, name, columns, column_name)
+    rows = [(number, _split(line, separator, f"{name}, line {number}")) for number, line in lines]
+    first, width, positions = _find_columns(rows, name, columns, column_name, needs_header)
     if first == len(rows):
         raise InputError(f"{name}: there are no rows below the header")
-    table = np.empty((len(rows) - first, len(columns)))
-    for values, (number, cells) in zip(table, rows[first:], strict=True):
+    for number, cells in rows[first:]:
         if not max(positions) < len(cells) <= width:
             raise InputError(f"{name}, line {number}: {len(cells)} columns, not {width}")
-        values[:] = [_number(cells[position], separator) for position in positions]
-        if not np.isfinite(values).all():
-            at = int(np.isfinite(values).argmin())
-            raise InputError(
-                f"{name}, line {number}: {columns[at]} is {cells[positions[at]][:40]!r}, "
-                "not a plain number"
-            )
-    return table, np.array([number for number, _ in rows[first:]])
+    wanted = {
+        column: [cells[position].strip() for _, cells in rows[first:]]
+        for column, position in zip(columns, positions, strict=True)
+    }
+    return Cells(name, wanted, [number for number, _ in rows[first:]], separator)
 
 
 def _separator(line: str, columns: int) -> str:
@@ -52,7 +84,7 @@ def _separator(line: str, columns: int) -> str:
     return next((each for each in ";\t|" + "," * (not spaced) if each in line), " ")
 
 
-def _cells(line: str, separator: str, place: str) -> list[str]:
+def _split(line: str, separator: str, place: str) -> list[str]:
     tidy = " ".join(line.split()) if separator == " " else line
     try:
         cells = next(csv.reader([tidy], delimiter=separator, skipinitialspace=True))
@@ -63,11 +95,8 @@ def _cells(line: str, separator: str, place: str) -> list[str]:
     return cells
 
 
-def _number(cell: str, separator: str) -> float:
-    plain = cell.strip().replace("\N{MINUS SIGN}", "-")
-    # 1,234 may be a thousand or about one; where commas part the cells, it is not a decimal.
-    if separator != "," and not re.fullmatch(r"[1-9]\d{0,2},000", plain):
-        plain = plain.replace(",", ".")
+def _number(cell: str, decimal_comma: bool) -> float:
+    plain = cell.replace("\N{MINUS SIGN}", "-").replace(",", "." if decimal_comma else ",")
     try:
         return math.nan if "_" in plain else float(plain)
     except ValueError:
@@ -79,13 +108,16 @@ def _find_columns(
     name: str,
     columns: Sequence[str],
     column_name: Callable[[str], str],
+    needs_header: bool,
 ) -> tuple[int, int, list[int]]:
     """The first row of data, the table's width, and where each wanted column is."""
     top = [[column_name(cell.strip()) for cell in cells] for _, cells in rows[:_HEADER_SEARCH_ROWS]]
     found = [len(set(names) & set(columns)) for names in top]
     if not max(found):
         number, cells = rows[0]
-        if all(math.isnan(_number(cell, " ")) for cell in cells):
+        if needs_header:
+            raise InputError(f"{name}, line {number}: no header names {', '.join(columns)}")
+        if all(math.isnan(_number(cell, True)) for cell in cells):
             raise InputError(
                 f"{name}, line {number}: neither numbers nor a header that names "
                 f"{', '.join(columns[:3])}{', ...' * (len(columns) > 3)}"

@@ -1,10 +1,18 @@
 """Turn a user's file into text, whichever way their editor saved it."""
 
 import codecs
+import gzip
+import io
+import zipfile
+import zlib
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import IO
 
 from fleet_env.errors import InputError
 
+DAMAGED = (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile)
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -44,3 +52,20 @@ def decode(content: bytes, name: str) -> str:
             f"{name}, line {line}: not {encoding.upper()} text; save the file as UTF-8"
         ) from error
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def unpack(open_stream: Callable[[], IO[bytes] | gzip.GzipFile], name: str, limit: int) -> bytes:
+    try:
+        with open_stream() as stream:
+            return within_limit(stream.read(limit + 1), name, limit)
+    except DAMAGED as error:
+        raise InputError(f"{name}: cannot unpack it: {error}") from None
+
+
+def table_text(content: bytes, name: str, limit: int) -> str:
+    """The text of a table that may be gzipped."""
+    if content.startswith(b"\x1f\x8b"):
+        content = unpack(partial(gzip.GzipFile, fileobj=io.BytesIO(content)), name, limit)
+    if content.startswith(b"PK\x03\x04"):
+        raise InputError(f"{name}: a workbook or zip file; give one table as text, such as CSV")
+    return decode(content, name)

@@ -7,8 +7,9 @@ import gymnasium as gym
 import numpy as np
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
-from fleet_env.fleet.simulator import Simulator
+from fleet_env.env import make_simulator
 from fleet_env.scenarios.loading import ScenarioLike, load_scenario
+from fleet_env.simulator import Simulator
 
 __all__ = ["FleetVecEnv"]
 
@@ -78,7 +79,7 @@ class FleetVecEnv(BatchVecEnv):
     """`num_envs` fleets for `PPO` or `MaskablePPO`. Keywords override the scenario."""
 
     def __init__(self, scenario: ScenarioLike, num_envs: int = 1, **overrides: Any) -> None:
-        simulator = Simulator(load_scenario(scenario, **overrides), num_envs)
+        simulator = make_simulator(load_scenario(scenario, **overrides), num_envs)
         super().__init__(simulator, simulator.fleets, *simulator.spaces())
 
     def reset(self) -> np.ndarray:

@@ -18,11 +18,11 @@ def start_episode(world: World, state: State, index: int) -> None:
             age = draw_age(rules, fleet.key, tail, position)
             _install(world, state, index, tail, position, 0, age)
         slots = state.slots[index, tail]
-        past = draw_past_slot(rules, fleet.key, tail)
+        past = draw_past_slot(world, fleet.key, tail)
         for slot in slots:
             slot.day = past
         while slots[1].day <= 0:
-            _draw_next_slot(rules, state, index, tail)
+            _draw_next_slot(world, state, index, tail)
         if slots[0].day != 0:
             slots[0].day = NONE
 
@@ -40,7 +40,7 @@ def run_day(world: World, state: State, index: int, action: np.ndarray) -> float
     _turn_the_page(state, index)
     maintenance, idle = rent, 0.0
     for tail in range(len(bills)):
-        _update_calendar(rules, state, index, tail)
+        _update_calendar(world, state, index, tail)
         lost = rules.aog_day_cost * _check_grounding(rules, state, index, tail)
         maintenance += bills[tail]
         idle += lost
@@ -80,6 +80,7 @@ def _fly(world: World, state: State, index: int, tail: int) -> None:
             unscheduled = True
     if unscheduled:
         fleet.visits += 1
+        state.bills[index, tail] += world.rules[0].unscheduled_visit_cost
 
 
 @kernel
@@ -145,21 +146,21 @@ def _turn_the_page(state: State, index: int) -> None:
 
 
 @kernel
-def _update_calendar(rules: Record, state: State, index: int, tail: int) -> None:
+def _update_calendar(world: World, state: State, index: int, tail: int) -> None:
     slots = state.slots[index, tail]
     if slots[1].day == state.fleets[index].today:
-        _draw_next_slot(rules, state, index, tail)
+        _draw_next_slot(world, state, index, tail)
     else:
         slots[0].day, slots[0].tasks = NONE, 0
 
 
 @kernel
-def _draw_next_slot(rules: Record, state: State, index: int, tail: int) -> None:
+def _draw_next_slot(world: World, state: State, index: int, tail: int) -> None:
     """Move an aircraft's slots one column forward, and draw a new last one."""
     aircraft, slots = state.aircraft[index, tail], state.slots[index, tail]
     for column in range(len(slots) - 1):
         slots[column].day, slots[column].tasks = slots[column + 1].day, slots[column + 1].tasks
-    slots[-1].day += draw_gap(rules, state.fleets[index].key, tail, aircraft.slots_drawn)
+    slots[-1].day += draw_gap(world, state.fleets[index].key, tail, aircraft.slots_drawn)
     slots[-1].tasks = 0
     aircraft.slots_drawn += 1
 

@@ -7,7 +7,8 @@ import numpy as np
 from fleet_env.errors import InputError
 from fleet_env.fleet.observation import Layout
 from fleet_env.prognostics.bank import Lives
-from fleet_env.scenarios.schema import Costs, Scenario, as_number
+from fleet_env.scenarios.fleet import Costs, FleetScenario
+from fleet_env.scenarios.schema import as_number
 
 # One element of a structured array, whose fields compiled code reads as attributes.
 Record = Any
@@ -59,14 +60,14 @@ class State(NamedTuple):
     bills: np.ndarray  # (fleet, aircraft), the last step's cost
 
     @classmethod
-    def allocate(cls, scenario: Scenario, fleets: int) -> "State":
+    def allocate(cls, scenario: FleetScenario, fleets: int) -> "State":
         shape = (fleets, scenario.aircraft)
         return cls(
             np.zeros(fleets, FLEET),
             np.zeros(shape, AIRCRAFT),
             np.zeros((*shape, scenario.components), PART),
             np.zeros((*shape, 1 + scenario.slots.listed), SLOT),
-            np.zeros((fleets, diary_length(scenario)), DAY),
+            np.zeros((fleets, _diary_length(scenario)), DAY),
             np.zeros(shape),
         )
 
@@ -77,9 +78,10 @@ class World(NamedTuple):
     rules: np.ndarray  # one record
     lives: np.ndarray  # shortest first
     forecasts: np.ndarray  # already in the observation's scale
+    gaps: np.ndarray  # days between a timetable's slots
 
     @classmethod
-    def build(cls, scenario: Scenario, layout: Layout, lives: Lives) -> "World":
+    def build(cls, scenario: FleetScenario, layout: Layout, lives: Lives) -> "World":
         oldest, longest = scenario.system.initial_age[1], lives.length.max()
         if oldest >= longest:
             raise InputError(
@@ -94,15 +96,16 @@ class World(NamedTuple):
             _rules(scenario, layout),
             np.sort(records, order="length"),
             np.ascontiguousarray(forecasts, np.float32),
+            np.array(scenario.slots.fixed_gaps, np.int64),
         )
 
 
-def diary_length(scenario: Scenario) -> int:
+def _diary_length(scenario: FleetScenario) -> int:
     """A power of two, so that a day finds its page without a division."""
     return 1 << max(scenario.slots.known_days, scenario.repair_days).bit_length()
 
 
-def _rules(scenario: Scenario, layout: Layout) -> np.ndarray:
+def _rules(scenario: FleetScenario, layout: Layout) -> np.ndarray:
     system, slots = scenario.system, scenario.slots
     whole = {
         "spares": as_number(scenario.spares),
@@ -126,7 +129,7 @@ def _rules(scenario: Scenario, layout: Layout) -> np.ndarray:
     scales = {f"{name}_scale": field.scale for name, field in layout.fields.items()}
     groups: list[tuple[dict[str, Any], str]] = [
         (whole, "i8"),
-        (money | {"mean_gap": slots.mean_gap}, "f8"),
+        (money | {"mean_gap": slots.usual_gap}, "f8"),
         (scales, "f4"),
     ]
     dtype = np.dtype([(name, kind) for group, kind in groups for name in group], align=True)

@@ -4,40 +4,43 @@ import hashlib
 import os
 from contextlib import suppress
 from functools import lru_cache
+from importlib import import_module
 from pathlib import Path
 
 from fleet_env.errors import InputError
 from fleet_env.prognostics.bank import LifeBank
 from fleet_env.prognostics.engines import SHIPPED
-from fleet_env.scenarios.schema import CmapssLives, CoolingLives, FileLives, Scenario
+from fleet_env.scenarios.fleet import FleetScenario
+from fleet_env.scenarios.lives import BrakeLives, CmapssLives, CoolingLives, FileLives
+from fleet_env.scenarios.schema import Scenario
 
 
 def load_bank(scenario: Scenario) -> LifeBank:
     """The scenario's life bank, both splits."""
+    if not isinstance(scenario, FleetScenario):
+        raise InputError(f"scenario {scenario.name} is no fleet scenario, and has no life bank")
     if isinstance(scenario.lives, FileLives):
         return LifeBank.load(scenario.lives.path)
     return _built_in_bank(scenario.lives)
 
 
 @lru_cache(maxsize=8)
-def _built_in_bank(lives: CoolingLives | CmapssLives) -> LifeBank:
+def _built_in_bank(lives: CoolingLives | BrakeLives | CmapssLives) -> LifeBank:
     if isinstance(lives, CmapssLives):
         return LifeBank.load(SHIPPED / "bank.npz")
     path = _cache_path(lives)
     with suppress(InputError):  # not built yet, or damaged
         return LifeBank.load(path)
-    from fleet_env.prognostics.cooling.lives import simulate_bank
-
-    bank = simulate_bank(lives)
+    bank = import_module(f"fleet_env.prognostics.{lives.source}.lives").simulate_bank(lives)
     with suppress(InputError):  # an unwritable cache only costs time
         bank.save(path)
     return bank
 
 
-def _cache_path(lives: CoolingLives) -> Path:
+def _cache_path(lives: CoolingLives | BrakeLives) -> Path:
     """A name that changes with the parameters and with the code that turns them into lives."""
     digest = hashlib.sha256(lives.model_dump_json().encode())
-    for source in sorted(Path(__file__).with_name("cooling").glob("*.py")):
+    for source in sorted(Path(__file__).with_name(lives.source).glob("*.py")):
         digest.update(source.read_bytes())
     folder = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(folder, "fleet-env", f"cooling-{digest.hexdigest()[:16]}.npz")
+    return Path(folder, "fleet-env", f"{lives.source}-{digest.hexdigest()[:16]}.npz")

@@ -10,11 +10,15 @@ from typing import Any
 import numpy as np
 
 from fleet_env.errors import InputError, suggest
+from fleet_env.scenarios.dispatch import DispatchScenario
+from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.schema import Scenario
 from fleet_env.text import decode, read_bytes
 from fleet_env.validation import validate
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
+KINDS: dict[str, type[Scenario]] = {"fleet": FleetScenario, "dispatch": DispatchScenario}
+SELECTORS = {"source", "planner"}  # keys that decide which others their table takes
 MAX_FILE_BYTES = 2**20
 
 ScenarioLike = Scenario | str | os.PathLike[str]
@@ -38,7 +42,15 @@ def load_scenario(scenario: ScenarioLike, /, **overrides: Any) -> Scenario:
             value = {part: value}
         _merge(values, value)
     _anchor_bank(values, Path.cwd())
-    return validate(Scenario, values, origin)
+    return scenario_from(values, origin)
+
+
+def scenario_from(values: Mapping[str, Any], origin: str) -> Scenario:
+    """A scenario from all its values, as `model_dump` gives them."""
+    kind = str(values.get("kind", "fleet"))
+    if kind not in KINDS:
+        raise InputError(f"{origin}: unknown kind {kind!r}, {suggest(kind, KINDS)}")
+    return validate(KINDS[kind], values, origin)
 
 
 def _existing(path: Path) -> Path:
@@ -72,8 +84,8 @@ def _merge(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
             continue
         if not isinstance(old, dict):
             values[key] = {}
-        elif "source" in old and change.get("source", old["source"]) != old["source"]:
-            # The old source's parameters mean nothing to the new one.
+        elif any(change.get(name, old[name]) != old[name] for name in old.keys() & SELECTORS):
+            # The old choice's parameters mean nothing to the new one.
             values[key] = {name: old[name] for name in old.keys() & {"horizon"}}
         _merge(values[key], change)
 

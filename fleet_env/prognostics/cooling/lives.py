@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from fleet_env.prognostics.bank import QUANTILES, LifeBank, Lives
 from fleet_env.prognostics.cooling.degradation import MAX_WEAR_DAYS, Degradation, wear_phase
 from fleet_env.prognostics.cooling.particle_filter import ParticleFilter
-from fleet_env.scenarios.schema import CoolingLives
+from fleet_env.scenarios.lives import CoolingLives
 
 # The two phases of a life are independent, so many lives can share one filtered wear phase.
 LIVES_PER_SPLIT = 8192

@@ -1,29 +1,25 @@
 """Read NASA's C-MAPSS data (Saxena and Goebel, 2008) from a folder, NASA's zip, or one file."""
 
-import gzip
 import io
 import os
 import zipfile
-import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO
 
 import numpy as np
 
 from fleet_env.errors import InputError, suggest
 from fleet_env.prognostics.engines.columns import COLUMNS, column_name
-from fleet_env.tables import read_numbers
-from fleet_env.text import decode, read_bytes, within_limit
+from fleet_env.tables import read_cells
+from fleet_env.text import DAMAGED, read_bytes, table_text, unpack
 
 __all__ = ["Cmapss", "Engine", "read_engines"]
 
 SUBSETS = ("FD001", "FD002", "FD003", "FD004")
 RUL_CAP = 125
 MAX_FILE_BYTES = 2**28
-_DAMAGED = (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +72,7 @@ class Cmapss:
         """Engines whose records stop early, and each one's true RUL at that point."""
         engines = _engines(*self._read(f"test_{subset}"))
         content, name = self._read(f"RUL_{subset}")
-        truth, _ = read_numbers(_text(content, name), name, ["rul"], str.lower)
+        truth = read_cells(_text(content, name), name, ["rul"], str.lower).numbers(["rul"])
         if len(truth) != len(engines):
             raise InputError(f"{name}: {len(truth)} values for {len(engines)} test engines")
         return engines, truth[:, 0]
@@ -89,11 +85,11 @@ class Cmapss:
     def _add_zip(self, name: str, content: bytes, nested: bool) -> None:
         try:
             archive = zipfile.ZipFile(io.BytesIO(content))
-        except _DAMAGED:
+        except DAMAGED:
             raise InputError(f"{name}: neither a folder nor a whole zip file") from None
         for member in archive.namelist():
             inner = f"{name}/{member}"
-            read = partial(_unpack, partial(archive.open, member), inner)
+            read = partial(unpack, partial(archive.open, member), inner, MAX_FILE_BYTES)
             # NASA's download wraps CMAPSSData.zip in another zip.
             if member.lower().endswith(".zip") and not nested and "__MACOSX" not in member:
                 self._add_zip(inner, read(), nested=True)
@@ -109,24 +105,13 @@ class Cmapss:
         return copies[0]
 
 
-def _unpack(open_stream: Callable[[], IO[bytes] | gzip.GzipFile], name: str) -> bytes:
-    try:
-        with open_stream() as stream:
-            return within_limit(stream.read(MAX_FILE_BYTES + 1), name, MAX_FILE_BYTES)
-    except _DAMAGED as error:
-        raise InputError(f"{name}: cannot unpack it: {error}") from None
-
-
 def _text(content: bytes, name: str) -> str:
-    if content.startswith(b"\x1f\x8b"):
-        content = _unpack(partial(gzip.GzipFile, fileobj=io.BytesIO(content)), name)
-    if content.startswith(b"PK\x03\x04"):
-        raise InputError(f"{name}: a workbook or zip file; give one table as text, such as CSV")
-    return decode(content, name)
+    return table_text(content, name, MAX_FILE_BYTES)
 
 
 def _engines(content: bytes, name: str) -> list[Engine]:
-    table, lines = read_numbers(_text(content, name), name, COLUMNS, column_name)
+    cells = read_cells(_text(content, name), name, COLUMNS, column_name)
+    table, lines = cells.numbers(COLUMNS), cells.lines
     for column in (0, 1):
         broken = table[:, column] % 1 != 0
         if broken.any():

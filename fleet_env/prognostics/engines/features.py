@@ -34,7 +34,7 @@ def operating_conditions(engine: Engine) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Normaliser:
-    """The training set's ranges and means, one row for each operating condition that occurs in it."""
+    """The training set's ranges and means, one row for each operating condition in it."""
 
     conditions: np.ndarray
     lowest: np.ndarray

@@ -19,3 +19,9 @@ def failure_risk(
     excess = days - 0.5 - rul
     width = np.where(excess < 0, rul - low, high - rul)
     return ndtr(excess * _SDS_TO_QUANTILE / np.maximum(width, 1e-6)) * (days > 0)
+
+
+def rul_quantile(rul: np.ndarray, low: np.ndarray, high: np.ndarray, level: float) -> np.ndarray:
+    """Any quantile of the same two half normals, but not below zero."""
+    width = rul - low if level < 0.5 else high - rul
+    return np.maximum(rul + width * ndtri(level) / _SDS_TO_QUANTILE, 0)

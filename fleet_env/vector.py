@@ -8,14 +8,13 @@ from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
+from fleet_env.env import make_simulator, resolve_arguments
 from fleet_env.errors import InputError
-from fleet_env.fleet.env import resolve_arguments
-from fleet_env.fleet.simulator import Simulator
 from fleet_env.scenarios.loading import ScenarioLike
 
 
 class FleetVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
-    """What `gym.make_vec` returns: `num_envs` fleets that behave as that many `FleetEnv`s.
+    """What `gym.make_vec` returns: `num_envs` fleets that behave as that many single ones.
 
     All episodes end on the same step, and the step after it resets them.
     """
@@ -33,7 +32,7 @@ class FleetVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         **overrides: Any,
     ) -> None:
         self.scenario = resolve_arguments(scenario, render_mode, overrides)
-        self._simulator = Simulator(self.scenario, num_envs)
+        self._simulator = make_simulator(self.scenario, num_envs)
         self.num_envs = self._simulator.fleets
         self.layout = self._simulator.layout
         self.single_observation_space, self.single_action_space = self._simulator.spaces()
@@ -84,5 +83,5 @@ class FleetVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         )
 
     def action_masks(self) -> np.ndarray:
-        """One row of `FleetEnv.action_masks` for each fleet."""
+        """One row of a single environment's masks for each fleet."""
         return self._simulator.masks()

@@ -1,0 +1,111 @@
+"""What every simulator does for the environments that wrap it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from gymnasium.error import ResetNeeded
+
+from fleet_env.errors import InputError
+from fleet_env.layout import BaseLayout
+from fleet_env.scenarios.schema import Scenario
+
+MAX_FLEETS = 100_000
+MAX_BATCH_VALUES = 200_000_000
+
+
+class Simulator(ABC):
+    """A batch of fleets that start together, advance a day at a time, and end together."""
+
+    def __init__(self, scenario: Scenario, layout: BaseLayout, fleets: int) -> None:
+        self.scenario, self.layout = scenario, layout
+        self._choice_counts = scenario.choice_counts
+        most = min(MAX_FLEETS, MAX_BATCH_VALUES // (layout.size + self._choice_counts.sum()))
+        if not isinstance(fleets, int | np.integer) or not 1 <= fleets <= most:
+            raise InputError(f"num_envs = {fleets!r}: a batch holds 1 to {most:,} such fleets")
+        self.fleets = int(fleets)
+        self._action_shape = (self.fleets, len(self._choice_counts))
+        self._days_left: int | None = None
+
+    def spaces(self) -> tuple[spaces.Box, spaces.MultiDiscrete]:
+        """One fleet's observation space and action space."""
+        box = spaces.Box(0, 1, (self.layout.size,), np.float32)
+        return box, spaces.MultiDiscrete(self._choice_counts)
+
+    def reset(self, generators: Sequence[np.random.Generator]) -> np.ndarray:
+        """Start new episodes, each keyed by one draw from its own generator."""
+        self._days_left = self.scenario.days
+        return self._start(np.array([each.integers(2**64, dtype=np.uint64) for each in generators]))
+
+    def step(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Run a day on one action a fleet. Returns fresh observations and rewards."""
+        if not self._days_left:
+            raise ResetNeeded("call reset before the first step and after an episode's last")
+        observations, costs = self._advance(as_actions(actions, self._action_shape))
+        self._days_left -= 1
+        return observations, 0.0 - costs * self.scenario.reward_scale
+
+    @property
+    def finished(self) -> bool:
+        return self._days_left == 0
+
+    def masks(self) -> np.ndarray:
+        """For each fleet, which choices are possible, entry by entry."""
+        if self._days_left is None:
+            raise ResetNeeded("call reset before asking for action masks")
+        return self._masks()
+
+    def metrics(self) -> dict[str, np.ndarray]:
+        """Each fleet's totals so far."""
+        return {name: totals.copy() for name, totals in self._totals().items()}
+
+    def metrics_of(self, fleet: int) -> dict[str, float]:
+        return {name: float(totals[fleet]) for name, totals in self._totals().items()}
+
+    @abstractmethod
+    def bills(self) -> np.ndarray:
+        """(fleet, aircraft): the last step's cost by who caused it, with the rest shared."""
+
+    @abstractmethod
+    def _start(self, keys: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def _advance(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Observations and costs. An action out of range is refused before anything changes."""
+
+    @abstractmethod
+    def _masks(self) -> np.ndarray: ...
+
+    @abstractmethod
+    def _totals(self) -> dict[str, np.ndarray]: ...
+
+    def _refuse_strays(self, actions: np.ndarray, entry_names: Sequence[str]) -> None:
+        """`entry_names` says what each of one aircraft's entries is."""
+        for fleet, entry in np.argwhere((actions < 0) | (actions >= self._choice_counts)):
+            aircraft, which = divmod(entry, len(entry_names))
+            place = f"fleet {fleet}, " * (self.fleets > 1) + f"aircraft {aircraft}"
+            raise InputError(
+                f"action entry {entry} ({place}, {entry_names[which]}) is {actions[fleet, entry]}; "
+                f"it should be 0 to {self._choice_counts[entry] - 1}"
+            )
+
+
+def as_actions(action: Any, shape: tuple[int, ...]) -> np.ndarray:
+    """An array of whole numbers that the kernel can take, or an error that says what is wrong."""
+    try:
+        array = np.asarray(action)
+    except ValueError:
+        raise InputError(f"the action is ragged; it should have shape {shape}") from None
+    if array.shape != shape:
+        raise InputError(f"the action has shape {array.shape}; it should have shape {shape}")
+    if array.dtype.kind == "f":
+        whole = (array == np.rint(array)) & (np.abs(array) < 2**15)
+        if not whole.all():
+            raise InputError(f"the action holds {array[~whole][0]}; it should hold small integers")
+    elif array.dtype.kind not in "iub":
+        raise InputError(f"the action has type {array.dtype}; it should hold integers")
+    array = np.ascontiguousarray(array, np.int64)
+    # A read-only array would make numba compile the whole kernel again.
+    return array if array.flags.writeable else array.copy()
