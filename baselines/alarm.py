@@ -1,12 +1,15 @@
 """The alarm policy of de Pater, Reijns and Mitici (2022), Section 3.2."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from pydantic import Field
 
 from baselines.scheduler import Scheduler, ScheduleSettings
-from fleet_env import Observation, Scenario
+from baselines.settings import steps
+from fleet_env.fleet.observation import Observation
+from fleet_env.scenarios.fleet import FleetScenario
 
 
 class AlarmSettings(ScheduleSettings):
@@ -18,6 +21,18 @@ class AlarmSettings(ScheduleSettings):
     perfect_threshold: float | None = Field(default=None, gt=0)
     perfect_safety_factor: float | None = Field(default=None, ge=0, le=1)
 
+    @classmethod
+    def tunable(cls, scenario: FleetScenario) -> dict[str, list[Any]]:
+        """The ranges of Section 3.3."""
+        notice, known = scenario.slots.notice_days, scenario.slots.known_days
+        prefix = "perfect_" * (scenario.forecast == "perfect")
+        shortest = max(1, notice)
+        return {
+            f"{prefix}threshold": list(range(shortest, max(shortest, known - notice) + 1)),
+            "persistence": [1, 2, 3, 4, 5],
+            f"{prefix}safety_factor": steps(0.01, 1, 0.01),
+        }
+
 
 class Alarm(Scheduler):
     """Raise an alarm when the forecast is below `threshold` for `persistence` days in a row.
@@ -25,7 +40,7 @@ class Alarm(Scheduler):
     The alarm stands until the part is replaced. Its target is `safety_factor` x RUL days away.
     """
 
-    def __init__(self, scenario: Scenario, settings: AlarmSettings) -> None:
+    def __init__(self, scenario: FleetScenario, settings: AlarmSettings) -> None:
         super().__init__(scenario, settings)
         self._persistence = settings.persistence
         self._threshold, self._safety_factor = settings.threshold, settings.safety_factor

@@ -8,7 +8,8 @@ import pulp
 from scipy.optimize import linear_sum_assignment
 
 from baselines.solver import solve, weighted
-from fleet_env.scenarios.schema import Slots, as_number
+from fleet_env.scenarios.fleet import Slots
+from fleet_env.scenarios.schema import as_number
 
 UNPLACED = -1
 
@@ -51,8 +52,8 @@ def assign_by_program(tasks: Tasks, slots: Slots) -> np.ndarray:
     generic = tasks.penalties.shape[1] - 1
     pairs = [(task, column) for task, column in np.argwhere(np.isfinite(tasks.penalties)).tolist()]
     placed = {pair: problem.add_variable(f"x_{pair[0]}_{pair[1]}", cat="Binary") for pair in pairs}
-    # Placing a task earns more than any penalty, so only lack of room leaves one out.
-    prize = 1 + 2 * max(tasks.penalties[pair] for pair in pairs)
+    # Placing a task earns more than any schedule costs, so only lack of room leaves one out.
+    prize = 1 + len(tasks.tails) * max(tasks.penalties[pair] for pair in pairs)
     problem += weighted((placed[pair], tasks.penalties[pair] - prize) for pair in pairs)
     for task, booked in enumerate(tasks.booked):
         times = pulp.lpSum(placed[pair] for pair in pairs if pair[0] == task)

@@ -1,57 +1,109 @@
-"""Which policy each baseline's name stands for on a given scenario."""
+"""Which policy each baseline's name stands for on a given scenario, and with which settings."""
 
 from collections.abc import Callable
-from typing import Any, Literal
-
-from pydantic import Field
+from functools import partial
+from typing import Any, NamedTuple
 
 from baselines.alarm import Alarm, AlarmSettings
-from baselines.fixed_age import FixedAge
+from baselines.dispatch import policy as dispatch
+from baselines.dispatch.genetic import GeneticSettings
+from baselines.fixed_age import FixedAge, FixedAgeSettings
+from baselines.grouping import AgeGroupingSettings, Grouping, GroupingSettings
 from baselines.priority import PriorityRules
 from baselines.random_policy import Random
 from baselines.reliability.policy import ReliabilityMilp, ReliabilitySettings
+from baselines.settings import BaselineSettings
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.errors import suggest
-from fleet_env.validation import Table
+from fleet_env.scenarios.fleet import FleetScenario
+from fleet_env.validation import validate
+
+TUNED = "-tuned"
+PLANNERS = ("reliability", "alarm", "grouping")
 
 
-class PreventiveSettings(Table):
-    age: int | None = Field(default=None, ge=1)
+class Recipe(NamedTuple):
+    build: Callable[[Any, Any], Policy]
+    settings: type[BaselineSettings] = BaselineSettings
+    # The `[agents.NAME]` tables that it builds on, before its own.
+    inherits: tuple[str, ...] = ()
+    # Another name for the baseline that it inherits from, and so for that one's tuned form too.
+    is_alias: bool = False
 
 
-class MilpSettings(ReliabilitySettings):
-    planner: Literal["reliability", "alarm"] = "reliability"
+def recipes(scenario: Scenario) -> dict[str, Recipe]:
+    """The baselines that apply to a scenario, in the order in which they are shown."""
+    found = _fleet_recipes(scenario) if isinstance(scenario, FleetScenario) else _dispatch_recipes()
+    for name, recipe in list(found.items()):
+        lineage = [*recipe.inherits, name]
+        twins = [each + TUNED for each in (lineage if recipe.is_alias else [name])]
+        if scenario.agents.keys() & twins:
+            found[name + TUNED] = recipe._replace(inherits=(*lineage, *twins[:-1]))
+    return found | {"random": Recipe(lambda scenario, _: Random(scenario))}
 
 
-def _preventive(scenario: Scenario, settings: PreventiveSettings) -> Policy:
-    if settings.age is not None:
-        return FixedAge(scenario, settings.age)
-    if scenario.system.replace_on_failure:
+def _fleet_recipes(scenario: FleetScenario) -> dict[str, Recipe]:
+    planner = scenario.agents.get("milp", {}).get("planner", PLANNERS[0])
+    if planner not in PLANNERS:
         raise InputError(
-            f"scenario {scenario.name}: preventive needs agents.preventive.age where failed parts "
-            "are replaced at once"
+            f"scenario {scenario.name}: unknown agents.milp.planner {planner!r}, "
+            f"{suggest(str(planner), PLANNERS)}"
         )
-    return PriorityRules(scenario, preventive=True)
+    found = {"corrective": Recipe(lambda scenario, _: PriorityRules(scenario, preventive=False))}
+    if "age" not in scenario.agents.get("preventive", {}):
+        if not scenario.system.replace_on_failure:
+            found["preventive"] = Recipe(
+                lambda scenario, _: PriorityRules(scenario, preventive=True)
+            )
+    elif planner == "grouping":
+        found["preventive"] = Recipe(
+            partial(Grouping, groups=False), AgeGroupingSettings, ("milp",)
+        )
+        found["opportunistic"] = Recipe(
+            partial(Grouping, groups=True), AgeGroupingSettings, ("milp", "preventive")
+        )
+    else:
+        found["preventive"] = Recipe(FixedAge, FixedAgeSettings)
+    found["alarm"] = Recipe(Alarm, AlarmSettings)
+    if planner == "grouping":
+        found["rul"] = Recipe(partial(Grouping, groups=False), GroupingSettings, ("milp",))
+    return found | {
+        "milp": {
+            "reliability": Recipe(ReliabilityMilp, ReliabilitySettings),
+            "alarm": Recipe(Alarm, AlarmSettings, ("alarm",), is_alias=True),
+            "grouping": Recipe(partial(Grouping, groups=True), GroupingSettings),
+        }[planner]
+    }
 
 
-def _milp(scenario: Scenario, settings: MilpSettings) -> Policy:
-    if settings.planner == "alarm":
-        return make_baseline("alarm", scenario)
-    return ReliabilityMilp(scenario, settings)
+def _dispatch_recipes() -> dict[str, Recipe]:
+    return {
+        "corrective": Recipe(dispatch.Corrective),
+        "genetic": Recipe(dispatch.Genetic, GeneticSettings),
+        "milp": Recipe(dispatch.Exact, dispatch.ExactSettings),
+    }
 
 
-BASELINES: dict[str, tuple[type[Table], Callable[[Scenario, Any], Policy]]] = {
-    "corrective": (Table, lambda scenario, _: PriorityRules(scenario, preventive=False)),
-    "preventive": (PreventiveSettings, _preventive),
-    "alarm": (AlarmSettings, Alarm),
-    "milp": (MilpSettings, _milp),
-    "random": (Table, lambda scenario, _: Random(scenario)),
-}
+def recipe_of(name: str, scenario: Scenario) -> Recipe:
+    known = recipes(scenario)
+    if name not in known:
+        raise InputError(
+            f"scenario {scenario.name} has no baseline {name!r}, {suggest(name, known)}"
+        )
+    return known[name]
 
 
-def make_baseline(name: str, scenario: Scenario) -> Policy:
-    """A baseline by name, with the settings in the scenario's `[agents.NAME]` table."""
-    if name not in BASELINES:
-        raise InputError(f"unknown baseline {name!r}, {suggest(name, BASELINES)}")
-    settings, build = BASELINES[name]
-    return build(scenario, scenario.agent_settings(name, settings))
+def settings_of(name: str, scenario: Scenario, **changes: Any) -> Any:
+    """A baseline's checked settings: those it inherits, its own table, and then `changes`."""
+    recipe = recipe_of(name, scenario)
+    values: dict[str, Any] = {}
+    for table in (*recipe.inherits, name):
+        values |= scenario.agents.get(table, {})
+        if table == "milp" and isinstance(scenario, FleetScenario):
+            values.pop("planner", None)
+    return validate(recipe.settings, values | changes, f"scenario {scenario.name}, agents.{name}")
+
+
+def make_baseline(name: str, scenario: Scenario, **changes: Any) -> Policy:
+    """A baseline by name. Keywords change the settings in the scenario's `[agents.NAME]` table."""
+    return recipe_of(name, scenario).build(scenario, settings_of(name, scenario, **changes))

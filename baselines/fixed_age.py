@@ -1,19 +1,31 @@
 """Preventive replacement at a fixed age, with no use of forecasts."""
 
+from typing import Any
+
 import numpy as np
+from pydantic import Field
 
 from baselines.scheduler import Scheduler, ScheduleSettings
-from fleet_env import Observation, Scenario
+from baselines.settings import BaselineSettings, ages_around
+from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
-from fleet_env.scenarios.schema import today_never_pays
+from fleet_env.scenarios.fleet import FleetScenario, today_never_pays
+
+
+class FixedAgeSettings(BaselineSettings):
+    age: int = Field(ge=1)
+
+    @classmethod
+    def tunable(cls, scenario: FleetScenario) -> dict[str, list[Any]]:
+        return {"age": ages_around(scenario)}
 
 
 class FixedAge(Scheduler):
     """Book each part into the free slot nearest to the day it is `age` days old, or has failed."""
 
-    def __init__(self, scenario: Scenario, age: int) -> None:
+    def __init__(self, scenario: FleetScenario, settings: FixedAgeSettings) -> None:
         super().__init__(scenario, ScheduleSettings(period_days=1, late_penalty=1))
-        self._age = age
+        self._age = settings.age
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         actions = super().act(observations, masks)
@@ -25,5 +37,5 @@ class FixedAge(Scheduler):
         days_left = np.where(seen.failed, 0, np.maximum(0, self._age - seen.age))
         slots = self.scenario.slots
         # Wait until the slots on both sides of that day are listed. A booking is never moved.
-        in_reach = days_left < min(slots.known_days, slots.notice_days + 2 * slots.mean_gap)
+        in_reach = days_left < min(slots.known_days, slots.notice_days + 2 * slots.usual_gap)
         return np.where(in_reach & np.isinf(seen.booking_wait), days_left, np.inf)

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleet_env import Observation, Policy, Scenario
+from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.state import REPLACE_TODAY
+from fleet_env.policy import FleetPolicy
+from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.schema import as_number
 
 
@@ -20,7 +22,7 @@ class Visit(NamedTuple):
     broken: list[int]
 
 
-class PriorityRules(Policy):
+class PriorityRules(FleetPolicy):
     """Repair only what has failed, the aircraft nearest to being grounded first.
 
     An aircraft with no redundancy left gets enough new units to have some again, leased if need be:
@@ -29,7 +31,7 @@ class PriorityRules(Policy):
     own slot. Where failed parts are replaced at once, this is running to failure.
     """
 
-    def __init__(self, scenario: Scenario, preventive: bool) -> None:
+    def __init__(self, scenario: FleetScenario, preventive: bool) -> None:
         super().__init__(scenario)
         self._preventive = preventive
         self._critical = max(1, scenario.redundancy)

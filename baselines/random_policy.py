@@ -8,11 +8,16 @@ from fleet_env import Policy
 
 
 class Random(Policy):
-    """For each component, any choice that the mask allows, all equally likely."""
+    """For each entry of the action, any choice that the mask allows, all equally likely."""
 
     def reset(self, seeds: Sequence[int]) -> None:
         self._generators = [np.random.default_rng(seed) for seed in seeds]
+        counts = self.scenario.choice_counts[:, None]
+        # (entry, choice): its place in the mask. An entry with fewer choices repeats its last.
+        self._places = (
+            counts.cumsum(axis=0) - counts + np.minimum(np.arange(counts.max()), counts - 1)
+        )
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         lots = np.array([each.random(masks.shape[1]) for each in self._generators])
-        return (lots + masks).reshape(len(masks), -1, self.scenario.choices).argmax(axis=2)
+        return (lots + masks)[:, self._places].argmax(axis=2)

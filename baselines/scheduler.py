@@ -7,13 +7,15 @@ import numpy as np
 from pydantic import Field
 
 from baselines.assignment import UNPLACED, Tasks, assign
-from fleet_env import Observation, Policy, Scenario
+from baselines.settings import BaselineSettings
+from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
+from fleet_env.policy import FleetPolicy
+from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.schema import Money, as_number
-from fleet_env.validation import Table
 
 
-class ScheduleSettings(Table):
+class ScheduleSettings(BaselineSettings):
     """The defaults are the engines paper's (Section 4.2)."""
 
     period_days: int = Field(default=7, ge=1)
@@ -23,10 +25,10 @@ class ScheduleSettings(Table):
     generic_penalty: Money = 1e6
 
 
-class Scheduler(Policy):
+class Scheduler(FleetPolicy):
     """Every `period_days`, assigns each component that has a target day to one slot (Eq. 7-10)."""
 
-    def __init__(self, scenario: Scenario, settings: ScheduleSettings) -> None:
+    def __init__(self, scenario: FleetScenario, settings: ScheduleSettings) -> None:
         super().__init__(scenario)
         self._schedule = settings
 

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 import pulp
 
-from baselines.reliability.grounding import subsets
 from baselines.reliability.window import Visit, Window
 from baselines.solver import solve, weighted
-from fleet_env.scenarios.schema import Costs, as_number
+from baselines.subsets import subsets
+from fleet_env.scenarios.fleet import Costs
+from fleet_env.scenarios.schema import as_number
 
 # Each candidate visit, with what it adds to the first two terms of Eq. 16.
 Options = dict[Visit, float]

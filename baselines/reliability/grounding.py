@@ -1,8 +1,8 @@
 """The probability that an aircraft is grounded, and which replacements bring it down enough."""
 
-from functools import cache
-
 import numpy as np
+
+from baselines.subsets import subsets
 
 
 def grounding_risk(by_then: np.ndarray, by_grace: np.ndarray, redundancy: int) -> np.ndarray:
@@ -26,12 +26,6 @@ def _count_failures(works: np.ndarray, fails: np.ndarray, most: int) -> np.ndarr
         counts *= works[..., component]
         counts[1:] += one_more
     return counts
-
-
-@cache
-def subsets(components: int) -> np.ndarray:
-    """(subset, component): row i holds the bits of i, so row 0 is the empty set."""
-    return (np.arange(2**components)[:, None] >> np.arange(components)) % 2 == 1
 
 
 def sufficient_subsets(

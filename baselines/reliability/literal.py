@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 import pulp
 
-from baselines.reliability.grounding import subsets
 from baselines.reliability.window import Visit, Window
 from baselines.solver import solve
+from baselines.subsets import subsets
 from fleet_env.scenarios.schema import as_number
 
 

@@ -1,21 +1,23 @@
 """The rolling horizon: plan a window, carry out its first days, and plan again (Section 2.6)."""
 
 from collections.abc import Sequence
-from typing import Self
+from typing import Any
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from baselines.reliability.fast import plan_window
 from baselines.reliability.window import build_windows
-from fleet_env import InputError, Policy, Scenario
+from baselines.settings import RollingSettings
+from fleet_env import InputError
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
-from fleet_env.validation import Table
+from fleet_env.policy import FleetPolicy
+from fleet_env.scenarios.fleet import FleetScenario
 
 MAX_COMPONENTS = 10
 
 
-class ReliabilitySettings(Table):
+class ReliabilitySettings(RollingSettings):
     """The defaults are the paper's (Table 1 and Section 3.3)."""
 
     window_days: int = Field(default=15, ge=1, le=365)
@@ -23,19 +25,19 @@ class ReliabilitySettings(Table):
     risk: float = Field(default=0.01, ge=1e-12, le=1)
     quiet_risk: float = Field(default=0.001, ge=0, le=1)
 
-    @model_validator(mode="after")
-    def _period_within_window(self) -> Self:
-        if self.period_days > self.window_days:
-            raise ValueError(
-                f"period_days {self.period_days} is past window_days {self.window_days}"
-            )
-        return self
+    @classmethod
+    def tunable(cls, scenario: FleetScenario) -> dict[str, list[Any]]:
+        return {
+            "risk": [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5],
+            "window_days": list(range(6, 28, 3)),
+            "period_days": [1, 2, 3, 5],
+        }
 
 
-class ReliabilityMilp(Policy):
+class ReliabilityMilp(FleetPolicy):
     """The cheapest plan that keeps each aircraft's risk of being grounded below `risk`."""
 
-    def __init__(self, scenario: Scenario, settings: ReliabilitySettings) -> None:
+    def __init__(self, scenario: FleetScenario, settings: ReliabilitySettings) -> None:
         super().__init__(scenario)
         if scenario.slots.notice_days or scenario.components > MAX_COMPONENTS:
             raise InputError(

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.reliability.grounding import grounding_risk, sufficient_subsets
-from fleet_env import Observation, Scenario
-from fleet_env.fleet.risk import failure_risk
+from fleet_env.fleet.observation import Observation
+from fleet_env.prognostics.distribution import failure_risk
+from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.schema import UNLIMITED, as_number
 
 
@@ -32,7 +33,7 @@ class Critical(NamedTuple):
 class Window:
     """Days are counted from today; `days` is the paper's PH."""
 
-    scenario: Scenario
+    scenario: FleetScenario
     days: int
     # (aircraft, component, day 0 to PH): Eq. 16's repair cost per day of use. Day PH is postponing.
     cost_rates: np.ndarray
@@ -56,7 +57,7 @@ class Window:
 
 
 def build_windows(
-    scenario: Scenario, seen: Observation, days: int, limit: float, quiet_risk: float
+    scenario: FleetScenario, seen: Observation, days: int, limit: float, quiet_risk: float
 ) -> Iterator[Window]:
     """Each fleet's window. `limit` is the reliability threshold r."""
     ahead = np.arange(days + 1)
@@ -92,7 +93,7 @@ def build_windows(
 
 
 def _failure_risk(
-    scenario: Scenario, seen: Observation, days: np.ndarray, quiet_risk: float
+    scenario: FleetScenario, seen: Observation, days: np.ndarray, quiet_risk: float
 ) -> np.ndarray:
     """(fleet, aircraft, component, day): P(failed by that morning), which is known for the past."""
     risk = np.broadcast_to(quiet_risk * (days > 0), (*seen.rul.shape, len(days))).copy()

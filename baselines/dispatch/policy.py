@@ -1,0 +1,77 @@
+"""Plan each mission of a series by itself."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from baselines.dispatch.corrective import renew_what_is_unsafe
+from baselines.dispatch.exact import solve_exactly
+from baselines.dispatch.genetic import GeneticSettings, evolve
+from baselines.dispatch.plan import Mission, Plan
+from baselines.settings import BaselineSettings, steps
+from fleet_env import Policy, Scenario
+from fleet_env.dispatch.observation import DispatchLayout
+from fleet_env.scenarios.dispatch import DispatchScenario
+
+
+class ExactSettings(BaselineSettings):
+    life_weight: float = Field(default=0.0, ge=0, le=1000)
+    """Adds this x the share of life thrown away to a renewal's price. The paper has none."""
+
+    @classmethod
+    def tunable(cls, scenario: Scenario) -> dict[str, list[Any]]:
+        return {"life_weight": steps(0, 10, 0.5)}
+
+
+class MissionPlanner(Policy):
+    """A planner that finds no plan falls back on `corrective`, and counts that in `fallbacks`."""
+
+    scenario: DispatchScenario
+    layout: DispatchLayout
+
+    def __init__(self, scenario: DispatchScenario, settings: Any) -> None:
+        super().__init__(scenario)
+        self._settings = settings
+
+    def reset(self, seeds: Sequence[int]) -> None:
+        self._generators = [np.random.default_rng(seed) for seed in seeds]
+        self.counts = {"fallbacks": np.zeros(len(seeds))}
+
+    def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
+        actions, lives = [], self.layout.read(observations).rul_mean
+        for fleet, hazards in enumerate(self.layout.hazards(observations)):
+            mission = Mission.of(self.scenario, hazards)
+            plan = self.plan(mission, lives[fleet], self._generators[fleet])
+            if plan is None or not plan.feasible:
+                self.counts["fallbacks"][fleet] += 1
+                plan = renew_what_is_unsafe(mission)
+            actions.append(plan.action())
+        return np.array(actions)
+
+    @abstractmethod
+    def plan(
+        self, mission: Mission, lives: np.ndarray, rng: np.random.Generator
+    ) -> Plan | None: ...
+
+
+class Corrective(MissionPlanner):
+    def plan(self, mission: Mission, lives: np.ndarray, rng: np.random.Generator) -> Plan:
+        return renew_what_is_unsafe(mission)
+
+
+class Genetic(MissionPlanner):
+    _settings: GeneticSettings
+
+    def plan(self, mission: Mission, lives: np.ndarray, rng: np.random.Generator) -> Plan:
+        return evolve(mission, self._settings, rng)
+
+
+class Exact(MissionPlanner):
+    _settings: ExactSettings
+
+    def plan(self, mission: Mission, lives: np.ndarray, rng: np.random.Generator) -> Plan | None:
+        wasted = lives / np.mean(self.scenario.modules.new_life)
+        return solve_exactly(mission, mission.costs * (1 + self._settings.life_weight * wasted))
