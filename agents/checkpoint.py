@@ -9,6 +9,7 @@ import torch
 
 from agents.settings import PpoSettings
 from fleet_env import Scenario
+from fleet_env.scenarios.loading import scenario_from
 from fleet_env.storage import open_archive, save_archive
 
 FORMAT, VERSION = "checkpoint", 1
@@ -73,7 +74,7 @@ class Checkpoint:
     def load(cls, folder: Path) -> Self:
         with open_archive(folder / CHECKPOINT_FILE, FORMAT, VERSION) as (header, arrays):
             return cls(
-                Scenario.model_validate(header["scenario"]),
+                scenario_from(header["scenario"], "its scenario"),
                 PpoSettings.model_validate(header["settings"]),
                 header["seed"],
                 Budget(**header["budget"]),

@@ -8,7 +8,7 @@ import numpy as np
 import torch
 
 from agents.network import AircraftNetwork
-from agents.rows import RowEncoder
+from agents.rows import make_encoder
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.storage import open_archive, save_archive
 
@@ -23,13 +23,13 @@ class TrainedPolicy(Policy):
     """Takes each unit's likeliest choice. It runs on any number of aircraft, spares and days."""
 
     def __init__(
-        self, scenario: Scenario, network: AircraftNetwork, attention_days: float | None
+        self, scenario: Scenario, network: AircraftNetwork, attention: float | None
     ) -> None:
         super().__init__(scenario)
-        self._network, self._attention_days = network, attention_days
-        self._encoder = RowEncoder(scenario, attention_days)
+        self._network, self._attention = network, attention
+        self._encoder = make_encoder(scenario, attention)
         wanted = {
-            "units": scenario.components,
+            "units": self._encoder.units,
             "choices": self._encoder.choices,
             "features": self._encoder.features,
         }
@@ -49,7 +49,7 @@ class TrainedPolicy(Policy):
         return self._encoder.decode(rows, logits.numpy().argmax(axis=2), len(observations))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        header = {"shape": self._network.shape, "attention_days": self._attention_days}
+        header = {"shape": self._network.shape, "attention": self._attention}
         weights = {name: each.numpy() for name, each in self._network.state_dict().items()}
         save_archive(Path(path), FORMAT, VERSION, header, weights)
 
@@ -68,4 +68,4 @@ class TrainedPolicy(Policy):
         with open_archive(file, FORMAT, VERSION) as (header, weights), torch.random.fork_rng():
             network = AircraftNetwork(**header["shape"], leave_bias=0)
             network.load_state_dict({name: torch.tensor(each) for name, each in weights.items()})
-            return cls(scenario, network, header["attention_days"])
+            return cls(scenario, network, header["attention"])

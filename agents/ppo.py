@@ -11,25 +11,26 @@ from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.policies import BasePolicy
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
 
+from agents.encoder import Encoder
 from agents.network import AircraftNetwork
-from agents.rows import RowEncoder
+from agents.rows import make_encoder
 from agents.settings import PpoSettings
 from fleet_env import Scenario
 from fleet_env.adapters.sb3 import BatchVecEnv
-from fleet_env.fleet.simulator import Simulator
+from fleet_env.env import make_simulator
 
 
 class AircraftVecEnv(BatchVecEnv):
     """A row holds an aircraft's features and then its mask. Its reward is its share of the bill."""
 
-    def __init__(self, scenario: Scenario, fleets: int, encoder: RowEncoder) -> None:
+    def __init__(self, scenario: Scenario, fleets: int, encoder: Encoder) -> None:
         self._encoder = encoder
-        size = encoder.features + scenario.components * encoder.choices
+        size = encoder.features + encoder.units * encoder.choices
         super().__init__(
-            Simulator(scenario, fleets),
+            make_simulator(scenario, fleets),
             fleets * scenario.aircraft,
             spaces.Box(-1, 2, (size,), np.float32),
-            spaces.MultiDiscrete(np.full(scenario.components, encoder.choices)),
+            spaces.MultiDiscrete(np.full(encoder.units, encoder.choices)),
         )
 
     def reset(self) -> np.ndarray:
@@ -101,11 +102,11 @@ def build_ppo(
     scenario: Scenario, settings: PpoSettings, seed: int, share_left: Callable[[], float]
 ) -> tuple[PPO, AircraftNetwork]:
     """A fresh learner. `share_left` says how much of the budget remains, for the learning rate."""
-    encoder = RowEncoder(scenario, settings.attention_days)
+    encoder = make_encoder(scenario, settings.attention)
     env = AircraftVecEnv(scenario, -(-settings.rows // scenario.aircraft), encoder)
     torch.manual_seed(seed)
     network = AircraftNetwork(
-        encoder.features, scenario.components, encoder.choices, settings.width, settings.leave_bias
+        encoder.features, encoder.units, encoder.choices, settings.width, settings.leave_bias
     )
     model = PPO(
         MaskedActorCritic,  # type: ignore[arg-type]

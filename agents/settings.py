@@ -24,8 +24,8 @@ class PpoSettings(Table):
     """Neurons in each of the two hidden layers, of the actor and of the critic."""
     leave_bias: float = 4.0
     """The starting logit of doing nothing, which is nearly always right."""
-    attention_days: float | None = Field(default=None, gt=0)
-    """Parts forecast to last this long are left alone. By default, the forecast horizon."""
+    attention: float | None = Field(default=None, gt=0)
+    """Parts forecast to last this long are left alone: days in a fleet, hours in dispatch."""
     evaluation_episodes: int = Field(default=16, ge=1, le=1000)
 
     @model_validator(mode="after")

@@ -28,7 +28,7 @@ def train(run: Checkpoint, folder: Path, on_progress: Callable[[Checkpoint], Non
         run.restore(network, optimiser)
     else:
         run.save(folder)
-    policy = TrainedPolicy(scenario, network, settings.attention_days)
+    policy = TrainedPolicy(scenario, network, settings.attention)
     started = time.monotonic() - run.seconds
     saved_share, saved_seconds = run.share_done, run.seconds
 
