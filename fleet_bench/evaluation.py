@@ -15,8 +15,8 @@ import fleet_env
 from fleet_bench.roster import check_settings, make_agent
 from fleet_bench.statistics import estimate
 from fleet_env import InputError, Scenario
+from fleet_env.env import make_simulator
 from fleet_env.errors import blaming
-from fleet_env.fleet.simulator import Simulator
 from fleet_env.rollout import play
 
 __all__ = ["benchmark"]
@@ -90,10 +90,15 @@ def _check(scenario: Scenario, agents: Sequence[str], episodes: int, seed: int) 
     check_settings(scenario)
     for name in agents:
         make_agent(name, scenario)
-    # One day here fills the bank's and the compiler's caches, so that workers need not each do so.
-    simulator = Simulator(scenario, 1)
+    warm_up(scenario)
+
+
+def warm_up(scenario: Scenario) -> None:
+    """Play a day, to fill the bank's and the compiler's caches before each worker tries to."""
+    simulator = make_simulator(scenario, 1)
     simulator.reset([np.random.default_rng(0)])
-    simulator.step(np.zeros((1, scenario.parts), np.int64))
+    simulator.step(np.zeros((1, len(scenario.choice_counts)), np.int64))
+    simulator.masks()
 
 
 def _run(

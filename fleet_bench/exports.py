@@ -1,13 +1,16 @@
-"""Results as JSON and CSV files."""
+"""Results as JSON, CSV and picture files."""
 
 import csv
 import io
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fleet_env.storage import write_atomically
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def write_results(results: dict[str, Any], folder: Path) -> None:
@@ -48,3 +51,9 @@ def _as_text(value: Any) -> Any:
     """Keep a spreadsheet from running a user's name as a formula."""
     risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if risky else value
+
+
+def write_picture(path: Path, figure: "Figure") -> None:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=120)
+    write_atomically(path, picture.getvalue())

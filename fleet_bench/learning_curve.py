@@ -1,14 +1,12 @@
 """A run's evaluations, as a table and a picture."""
 
-import io
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from fleet_bench.exports import write_csv
-from fleet_env.storage import write_atomically
+from fleet_bench.exports import write_csv, write_picture
 
 
 def write_curve(curve: Sequence[dict[str, float]], scenario_name: str, folder: Path) -> None:
@@ -26,6 +24,4 @@ def write_curve(curve: Sequence[dict[str, float]], scenario_name: str, folder: P
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.grid(alpha=0.3)
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=120)
-    write_atomically(folder / "curve.png", picture.getvalue())
+    write_picture(folder / "curve.png", figure)

@@ -5,19 +5,28 @@ import os
 import re
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 from agents.settings import PpoSettings
-from baselines.catalogue import BASELINES, make_baseline
+from baselines.catalogue import TUNED, make_baseline, recipes, settings_of
+from fleet_bench.tuning_file import TUNING_FILE, TuningRecord
 from fleet_env import InputError, Policy, Scenario
-from fleet_env.errors import suggest
+from fleet_env.errors import blaming, suggest
+from fleet_env.validation import validate
 
-NAMES = (*BASELINES, "ppo")
+
+def agent_names(scenario: Scenario) -> list[str]:
+    return [*recipes(scenario), "ppo"]
 
 
 def make_agent(name: str, scenario: Scenario) -> Policy:
-    """A baseline, `ppo` (the shipped weights), a run's folder, or the user's `module:Class`."""
-    if name in BASELINES:
+    """A baseline, `ppo` (the shipped weights), a training or tuning run, or `module:Class`."""
+    if name in recipes(scenario):
         return make_baseline(name, scenario)
+    if name != "ppo" and (name.endswith(".json") or os.path.isfile(Path(name, TUNING_FILE))):
+        with blaming(name):
+            record = TuningRecord.load(Path(name))
+            return make_baseline(record.agent, scenario, **record.best()["settings"])
     if name == "ppo" or os.path.exists(name):
         import torch
 
@@ -28,7 +37,8 @@ def make_agent(name: str, scenario: Scenario) -> Policy:
     if re.fullmatch(r"\w+(\.\w+)*:\w+", name):
         return _import_agent(name, scenario)
     raise InputError(
-        f"unknown agent {name!r}, {suggest(name, NAMES)} (a run's folder and module:Class work too)"
+        f"scenario {scenario.name} has no agent {name!r}, {suggest(name, agent_names(scenario))} "
+        "(a run's folder and module:Class work too)"
     )
 
 
@@ -52,12 +62,12 @@ def _import_agent(name: str, scenario: Scenario) -> Policy:
 
 
 def usual_agents(scenario: Scenario, shipped: bool) -> list[str]:
-    """The baselines that apply to a scenario, each once, and with `shipped` the weights that do."""
-    names = ["corrective", "preventive", "alarm", "milp"] + ["ppo"] * shipped
-    if scenario.agents.get("milp", {}).get("planner") == "alarm":
-        names.remove("milp")
+    """The published baselines that can run, each once, and with `shipped` the weights too."""
+    known = recipes(scenario)
+    names = [name for name in known if name != "random" and not name.endswith(TUNED)]
+    names = [name for name in names if not known[name].is_alias]
     usable = []
-    for name in names:
+    for name in names + ["ppo"] * shipped:
         with suppress(InputError):
             make_agent(name, scenario)
             usable.append(name)
@@ -66,12 +76,19 @@ def usual_agents(scenario: Scenario, shipped: bool) -> list[str]:
 
 def check_settings(scenario: Scenario) -> None:
     """Refuse a misspelt `[agents.NAME]` table, even one that this run would not read."""
-    tables = {name: table for name, (table, _) in BASELINES.items()} | {"ppo": PpoSettings}
+    known = recipes(scenario)
     for name in scenario.agents:
-        if name in tables:
-            scenario.agent_settings(name, tables[name])
+        if name in known:
+            settings_of(name, scenario)
+        elif name == "ppo":
+            ppo_settings(scenario)
         elif name != "custom":
             raise InputError(
                 f"scenario {scenario.name}: unknown table 'agents.{name}', "
-                f"{suggest(name, [*tables, 'custom'])}"
+                f"{suggest(name, [*known, 'ppo', 'custom'])}"
             )
+
+
+def ppo_settings(scenario: Scenario) -> PpoSettings:
+    origin = f"scenario {scenario.name}, agents.ppo"
+    return validate(PpoSettings, scenario.agents.get("ppo", {}), origin)

@@ -1,5 +1,6 @@
 """Means with their 95% intervals."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,3 +14,25 @@ def estimate(values: np.ndarray) -> dict[str, Any]:
         return {"mean": mean, "ci95": [None, None]}
     margin = float(stdtrit(count - 1, 0.975) * np.std(values, ddof=1) / np.sqrt(count))
     return {"mean": mean, "ci95": [mean - margin, mean + margin]}
+
+
+def saving(values: np.ndarray, reference: np.ndarray) -> dict[str, Any]:
+    """The percentage by which a mean is below another of the same episodes (delta method)."""
+    ratio = values.mean() / reference.mean()
+    return estimate(100 * (1 - ratio - (values - ratio * reference) / reference.mean()))
+
+
+def bootstrap(
+    sample: np.ndarray, statistics: Callable[[np.ndarray], dict[str, Any]], draws: int = 400
+) -> dict[str, dict[str, Any]]:
+    """Each of a sample's statistics, with a 95% percentile interval from resampling it."""
+    again = [
+        statistics(each) for each in np.random.default_rng(0).choice(sample, (draws, len(sample)))
+    ]
+    return {
+        name: {
+            "mean": float(value),
+            "ci95": np.quantile([each[name] for each in again], [0.025, 0.975]).tolist(),
+        }
+        for name, value in statistics(sample).items()
+    }

@@ -18,8 +18,11 @@ _SHOWN_COUNTS = {
     "aog_events": "AOG events",
     "reschedules": "reschedules",
     "generic_visits": "generic slots",
+    "visits": "visits",
+    "missions_scrubbed": "missions scrubbed",
     "rejected_actions": "rejected actions",
     "late_plans": "late plans",
+    "fallbacks": "fallbacks",
 }
 
 
@@ -57,7 +60,7 @@ def print_results(results: dict[str, Any]) -> None:
         if any(value and value["mean"] for value in metric(name)):
             rows.append(row(label, metric(name), 1, 2))
     rows.append(["seconds", *(f"{agent['seconds']:.1f}" for agent in agents.values())])
-    clairvoyant = ", perfect forecasts (clairvoyant)" * (scenario["forecast"] == "perfect")
+    clairvoyant = ", perfect forecasts (clairvoyant)" * (scenario.get("forecast") == "perfect")
     print(
         f"{scenario['name']}: {results['episodes']} episodes of {scenario['days']} days, "
         f"{scenario['split']} split, seed {results['seed']}{clairvoyant}\n"

@@ -24,7 +24,7 @@ def benchmark(
         str | None,
         typer.Option(
             help="Comma-separated names, run folders or module:Class. Differences are taken from "
-            "the first.  [default: all that apply but random]"
+            "the first.  [default: the published ones, and ppo]"
         ),
     ] = None,
     episodes: Annotated[int, typer.Option(min=1, help="Episodes for each agent.")] = 100,
@@ -59,11 +59,12 @@ def benchmark(
 
 
 def list_names(as_json: AsJson = False) -> None:
-    """Show the built-in scenarios and agents."""
-    from fleet_bench.roster import NAMES
-    from fleet_env.scenarios.loading import BUILT_IN
+    """Show the built-in scenarios, each with its agents."""
+    from fleet_bench.roster import agent_names
+    from fleet_env.scenarios.loading import BUILT_IN, load_scenario
 
+    agents = {name: agent_names(load_scenario(name)) for name in BUILT_IN}
     if as_json:
-        print(json.dumps({"scenarios": list(BUILT_IN), "agents": NAMES}))
+        print(json.dumps({"scenarios": list(agents), "agents": agents}))
     else:
-        print(f"scenarios: {', '.join(BUILT_IN)}\nagents: {', '.join(NAMES)}")
+        print("\n".join(f"{name}: {', '.join(names)}" for name, names in agents.items()))

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 ScenarioName = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="cooling, engines, or a TOML file.")
+    str,
+    typer.Argument(metavar="SCENARIO", help="cooling, engines, brakes, dispatch, or a TOML file."),
 ]
 Overrides = Annotated[
     list[str] | None,

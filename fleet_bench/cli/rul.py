@@ -1,6 +1,7 @@
-"""`fleet-env rul train`, `evaluate` and `predict`."""
+"""`fleet-env rul train`, `evaluate`, `predict` and `metrics`."""
 
 import json
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +9,9 @@ import typer
 
 from fleet_bench.cli.options import SEED_RANGE, AsJson, Workers
 
-app = typer.Typer(help="The engines' RUL model, on NASA's C-MAPSS data.", no_args_is_help=True)
+app = typer.Typer(
+    help="RUL forecasts: the engines' CNN, and the scores of any life bank.", no_args_is_help=True
+)
 
 Data = Annotated[Path, typer.Argument(help="A folder of C-MAPSS files, or NASA's zip.")]
 Subsets = Annotated[
@@ -18,6 +21,11 @@ Subsets = Annotated[
 Models = Annotated[
     Path | None, typer.Option(help="The --out of `rul train`.  [default: the shipped models]")
 ]
+
+
+class Split(StrEnum):
+    train = "train"
+    test = "test"
 
 
 @app.command()
@@ -118,3 +126,50 @@ def predict(
             for unit in units
         ],
     )
+
+
+@app.command()
+def metrics(
+    source: Annotated[str, typer.Argument(help="A fleet scenario, or a life bank's .npz file.")],
+    split: Annotated[Split, typer.Option()] = Split.test,
+    horizon: Annotated[
+        int | None,
+        typer.Option(
+            min=1, help="Score so many last days of each life.  [default: the scenario's, or 125]"
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="A new folder for the metrics and their plot.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Score any life bank's forecasts against the truth."""
+    from fleet_bench.terminal import print_table
+    from fleet_env import LifeBank, load_bank, load_scenario
+    from fleet_env.prognostics.metrics import score_lives
+    from fleet_env.storage import require_unused, write_atomically
+
+    if source.endswith(".npz"):
+        bank, horizon = LifeBank.load(source), horizon or 125
+    else:
+        scenario = load_scenario(source)
+        bank = load_bank(scenario)
+        horizon = horizon or scenario.model_dump()["lives"]["horizon"]
+    lives = getattr(bank, split)
+    scores = {"source": source, "split": split, "horizon": horizon} | score_lives(lives, horizon)
+    if out is not None:
+        from fleet_bench.forecast_plot import write_forecast_plot
+
+        require_unused(out, "choose another --out")
+        write_atomically(out / "metrics.json", json.dumps(scores))
+        write_forecast_plot(lives, horizon, f"{source}, {split} split", out / "forecasts.png")
+    if as_json:
+        print(json.dumps(scores))
+        return
+    cells = {
+        name: f"{value:.3f}"
+        if isinstance(value, float)
+        else str("none" if value is None else value)
+        for name, value in scores.items()
+    }
+    print_table(["metric", "value"], list(cells.items()))

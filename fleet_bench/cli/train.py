@@ -53,14 +53,14 @@ def train(
 
     from agents import training
     from agents.checkpoint import Budget, Checkpoint
-    from fleet_bench import runs
+    from fleet_bench import folders, training_runs
     from fleet_bench.learning_curve import write_curve
 
     budget = Budget(steps=steps) if steps else Budget(minutes=minutes) if minutes else None
     if resume:
-        run, folder = runs.resume_run(chosen, bool(overrides), out, seed, budget)
+        run, folder = training_runs.resume(chosen, bool(overrides), out, seed, budget)
     else:
-        run, folder = runs.start_run(chosen, out, seed, budget)
+        run, folder = training_runs.start(chosen, out, seed, budget)
     if run.share_done < 1:
         print(f"Training in {folder}, from step {run.steps:,}.", file=sys.stderr)
     else:
@@ -86,13 +86,13 @@ def train(
     if episodes:
         test = load_scenario(run.scenario, split="test")
         # A folder that is called like a built-in agent must not be taken for it.
-        trained = f"./{folder}" if str(folder) in roster.NAMES else str(folder)
+        trained = f"./{folder}" if str(folder) in roster.agent_names(test) else str(folder)
         names = [*roster.usual_agents(test, shipped=False), trained]
         with terminal.progress_bar("benchmark") as advance:
             results = evaluation.benchmark(
                 test, names, episodes=episodes, workers=workers, on_progress=advance
             )
-        exports.write_results(results, runs.unused_results_folder(folder))
+        exports.write_results(results, folders.unused_results_folder(folder))
         document |= results
         if not as_json:
             terminal.print_results(results)

@@ -1,0 +1,66 @@
+"""`fleet-env reproduce`."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from fleet_bench.cli.options import SEED_RANGE, AsJson, Workers
+
+
+def reproduce(
+    scenario: Annotated[
+        str | None, typer.Argument(help="A built-in scenario.  [default: all]")
+    ] = None,
+    episodes: Annotated[
+        int | None, typer.Option(min=2, help="[default: 1,000, 200, 300 and 20 seeds]")
+    ] = None,
+    seed: Annotated[int, typer.Option(**SEED_RANGE)] = 0,
+    cmapss: Annotated[
+        Path | None, typer.Option(envvar="CMAPSS_DIR", help="NASA's data, for the CNN's test RMSE.")
+    ] = None,
+    workers: Workers = None,
+    as_json: AsJson = False,
+) -> None:
+    """Set each published figure beside ours."""
+    from fleet_bench import reproduction, terminal
+    from fleet_env import InputError
+    from fleet_env.errors import suggest
+    from fleet_env.prognostics.engines.cmapss import Cmapss
+
+    if scenario is not None and scenario not in reproduction.PUBLISHED:
+        raise InputError(
+            f"no paper for scenario {scenario!r}, {suggest(scenario, reproduction.PUBLISHED)}"
+        )
+    names = [scenario] if scenario else list(reproduction.PUBLISHED)
+    data = Cmapss(cmapss) if cmapss and "engines" in names else None
+    figures = {}
+    for name in names:
+        with terminal.progress_bar(name) as advance:
+            figures[name] = reproduction.reproduce(name, episodes, seed, workers, data, advance)
+            advance(1, 1)
+        if not as_json:
+            header = [name, "source", "published", "ours", "95% interval", "calibrated on it"]
+            terminal.print_table(header, [_row(each) for each in figures[name]])
+            print()
+    if as_json:
+        print(json.dumps(figures))
+
+
+def _row(figure: dict[str, Any]) -> list[str]:
+    ours, cells = figure["ours"], ["needs --cmapss", ""]
+    if ours is not None:
+        mean, low, high = map(_number, (ours["mean"], *ours["ci95"]))
+        cells = [mean, f"{low} to {high}" if low != high else ""]
+    return [
+        figure["figure"],
+        figure["source"],
+        f"{figure['published']:g}",
+        *cells,
+        "yes" if figure["calibrated"] else "no",
+    ]
+
+
+def _number(value: float | None) -> str:
+    return "" if value is None else f"{value:.1f}" if abs(value) >= 1000 else f"{value:.4g}"

@@ -1,0 +1,74 @@
+"""`fleet-env tune`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fleet_bench.cli.options import (
+    SEED_RANGE,
+    AsJson,
+    Overrides,
+    ScenarioName,
+    Workers,
+    parse_overrides,
+)
+
+
+def tune(
+    scenario: ScenarioName = "engines",
+    agent: Annotated[
+        str | None, typer.Option(help="The baseline to tune.  [default: alarm, or else milp]")
+    ] = None,
+    population: Annotated[int | None, typer.Option(min=2, max=10_000, help="[default: 30]")] = None,
+    generations: Annotated[int | None, typer.Option(min=1, help="[default: 20]")] = None,
+    episodes: Annotated[
+        int | None, typer.Option(min=1, max=10**6, help="For each candidate.  [default: 100]")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(**SEED_RANGE, help="[default: 0]")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The run's folder.  [default: runs/SCENARIO-AGENT-N]")
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Carry on the run in --out, or the latest.")
+    ] = False,
+    workers: Workers = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Search a baseline's settings on the train split, with a genetic algorithm."""
+    from fleet_bench import roster, terminal, tuning, tuning_runs
+    from fleet_env import load_scenario
+
+    chosen = load_scenario(scenario, **parse_overrides(overrides))
+    roster.check_settings(chosen)
+    sizes = {
+        "population": population,
+        "generations": generations,
+        "episodes": episodes,
+        "seed": seed,
+    }
+    given = {name: value for name, value in sizes.items() if value is not None}
+    if resume:
+        record, chosen, folder = tuning_runs.resume(chosen, bool(overrides), agent, given, out)
+    else:
+        record, folder = tuning_runs.start(chosen, agent, given, out)
+    with terminal.progress_bar(f"tune {folder}") as advance:
+        tuning.tune(
+            record, chosen, folder, workers,
+            lambda done, total: advance(done, total, f"best cost {record.best()['cost']:,.2f}"),
+        )  # fmt: skip
+    start, best = record.trials[0].model_dump(), record.best()
+    if as_json:
+        summary = {"run": str(folder), "agent": record.agent, "trials": len(record.trials)}
+        print(json.dumps(summary | best | {"start": start}))
+        return
+    terminal.print_table(
+        ["", *best["settings"], "cost on the tuning episodes"],
+        [
+            [label, *map(str, trial["settings"].values()), f"{trial['cost']:,.2f}"]
+            for label, trial in ((record.agent, start), ("tuned", best))
+        ],
+    )
+    print(f"\nJudge it with: fleet-env benchmark {scenario} --agents {record.agent},{folder}")

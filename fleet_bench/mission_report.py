@@ -1,0 +1,108 @@
+"""One mission's plan, from a scenario and a table of forecasts to a report."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from baselines.catalogue import settings_of
+from baselines.dispatch.exact import find_obstacle, solve_exactly
+from baselines.dispatch.genetic import evolve
+from baselines.dispatch.plan import Mission
+from fleet_bench.roster import check_settings
+from fleet_bench.terminal import print_table
+from fleet_env import InputError, load_scenario
+from fleet_env.dispatch.risk import hazard_of, module_risk
+from fleet_env.dispatch.table import read_forecasts
+from fleet_env.errors import blaming
+from fleet_env.scenarios.dispatch import DispatchScenario
+
+
+def load_case(
+    name: str, table: Path | None, changes: dict[str, Any]
+) -> tuple[DispatchScenario, list[str]]:
+    """The scenario, starting from the table if there is one, and its aircraft's names."""
+    scenario = load_scenario(name)
+    if not isinstance(scenario, DispatchScenario):
+        raise InputError(f"scenario {scenario.name} is a fleet, not a dispatch scenario")
+    if table is None:
+        scenario = load_scenario(scenario, **changes)
+        tails = [str(number) for number in range(1, scenario.aircraft + 1)]
+    else:
+        modules = changes.get("modules.names", scenario.modules.names)
+        if not isinstance(modules, list):
+            raise InputError(f'modules.names = {modules!r}: should be a list, such as ["A", "B"]')
+        tails, mean, variance = read_forecasts(table, [str(each) for each in modules])
+        start = {"mean": mean.tolist(), "variance": variance.tolist()}
+        with blaming(f"{table}, with {len(tails)} aircraft"):
+            scenario = load_scenario(scenario, **changes | {"aircraft": len(tails), "start": start})
+    assert isinstance(scenario, DispatchScenario)
+    check_settings(scenario)
+    return scenario, tails
+
+
+def solve_case(
+    scenario: DispatchScenario, tails: list[str], agent: str, seed: int
+) -> dict[str, Any]:
+    """The document that `fleet-env dispatch --json` prints."""
+    mission = Mission.of(scenario, hazard_of(module_risk(scenario, *scenario.starting_forecasts())))
+    started = time.perf_counter()
+    plan = solve_exactly(mission)
+    if plan is None:
+        return {
+            "feasible": False,
+            "cost": None,
+            "mission_risk": None,
+            "obstacle": find_obstacle(mission),
+        }
+    optimum = plan.cost
+    if agent == "genetic":
+        plan = evolve(mission, settings_of(agent, scenario), np.random.default_rng(seed))
+    if not plan.feasible:
+        obstacle = (
+            f"the genetic algorithm found none, though one exists at a cost of {optimum:,.1f}"
+        )
+        return {"feasible": False, "cost": None, "mission_risk": None, "obstacle": obstacle}
+    names = np.array(scenario.modules.names)
+    aircraft = [
+        {
+            "aircraft": tail,
+            "flies": bool(plan.flown[index]),
+            "renew": names[plan.renewed[index]].tolist(),
+            "station": int(plan.stations[index]) or None,
+            "minutes": float((plan.renewed[index] * mission.minutes).max()),
+            "risk": float(plan.aircraft_risks[index]),
+        }
+        for index, tail in enumerate(tails)
+    ]
+    return {
+        "feasible": True,
+        "cost": plan.cost,
+        "mission_risk": plan.mission_risk,
+        "optimum": optimum,
+        "agent": agent,
+        "risk_model": scenario.risk_model,
+        "seconds": time.perf_counter() - started,
+        "aircraft": aircraft,
+    }
+
+
+def print_plan(document: dict[str, Any]) -> None:
+    if not document["feasible"]:
+        print(f"No plan: {document['obstacle']}.")
+        return
+    rows = [
+        [
+            each["aircraft"],
+            "yes" if each["flies"] else "no",
+            " ".join(each["renew"]),
+            str(each["station"] or ""),
+            f"{each['minutes']:g}" if each["minutes"] else "",
+            f"{each['risk']:.2e}",
+        ]
+        for each in document["aircraft"]
+    ]
+    print_table(["aircraft", "flies", "renew", "station", "minutes", "risk"], rows)
+    gap = f" (the optimum is {document['optimum']:,.1f})" * (document["cost"] > document["optimum"])
+    print(f"\ncost {document['cost']:,.1f}{gap}, mission risk {document['mission_risk']:.2e}")
