@@ -1,0 +1,76 @@
+from pathlib import Path
+
+import pytest
+
+from agents import training
+from agents.checkpoint import Checkpoint
+
+SMALL = (
+    "train engines --set aircraft=2 --set days=50 --set agents.ppo.rows=4 "
+    "--set agents.ppo.rollout_days=32 --workers 1 --json"
+)
+
+
+def test_training_ends_in_a_benchmark_and_leaves_a_usable_folder(cli):
+    results = cli(f"{SMALL} --steps 128 --episodes 2")
+    assert list(results["agents"]) == ["corrective", "preventive", "alarm", "runs/engines-1"]
+    assert results["scenario"]["split"] == "test"
+    assert Path("runs/engines-1/curve.png").read_bytes().startswith(b"\x89PNG")
+    assert len(Path("runs/engines-1/curve.csv").read_text().splitlines()) == 3
+    line = "benchmark engines --set days=9 --episodes 1 --workers 1 --agents runs/engines-1"
+    assert "runs/engines-1" in cli(line)
+
+
+def test_a_run_is_never_overwritten(cli):
+    folders = [cli(f"{SMALL} --steps 1 --episodes 0")["run"] for _ in range(2)]
+    assert folders == ["runs/engines-1", "runs/engines-2"]
+    assert "add --resume" in cli(f"{SMALL} --out runs/engines-1", fails=True)
+
+
+def test_an_interrupted_run_resumes_with_its_own_settings_and_budget(cli, monkeypatch):
+    evaluate = training._evaluate
+
+    def crash_late(policy, run):
+        if run.steps > 200:
+            raise MemoryError
+        return evaluate(policy, run)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(training, "_evaluate", crash_late)
+        with pytest.raises(MemoryError):
+            cli(f"{SMALL} --steps 320 --seed 4")
+    before = Checkpoint.load(Path("runs/engines-1"))
+    after = cli("train engines --resume --episodes 0 --json")
+    assert (before.steps, after["steps"]) == (192, 320)
+    assert after["curve"][:3] == before.curve
+    assert cli(f"{SMALL} --resume --steps 384 --episodes 0")["steps"] == 384
+    assert "began with seed = 4, not 5" in cli(f"{SMALL} --resume --seed 5", fails=True)
+    assert "began with name = 'engines'" in cli(
+        "train cooling --resume --out runs/engines-1", fails=True
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("train engines --steps 5 --minutes 1", "not both"),
+        ("train engines --minutes 0", "above 0"),
+        ("train engines --resume", "no run of engines"),
+        ("train engines --set split=test", "train split only"),
+        ("train engines --set agents.ppo.gama=1", "did you mean 'gamma'"),
+        ("train engines --set system.initial_age=[0,999]", "initial_age reaches 999"),
+    ],
+)
+def test_a_mistake_exits_2_and_starts_no_run(cli, line, message):
+    assert message in cli(line, fails=True)
+    assert not list(Path().glob("runs/*/*"))
+
+
+@pytest.mark.parametrize(
+    ("scenario", "planner"), [("brakes", "opportunistic"), ("dispatch", "genetic")]
+)
+def test_other_scenarios_train_and_meet_their_own_baselines(cli, scenario, planner):
+    line = (
+        f"train {scenario} --set days=3 --set agents.ppo.rows=2 --steps 1 --episodes 2 --workers 1"
+    )
+    assert {planner, "milp", f"runs/{scenario}-1"} < set(cli(f"{line} --json")["agents"])

@@ -1,0 +1,1 @@
+"""Small worlds and invented data for the tests."""
