@@ -28,7 +28,8 @@ class ReliabilitySettings(RollingSettings):
     @classmethod
     def tunable(cls, scenario: FleetScenario) -> dict[str, list[Any]]:
         return {
-            "risk": [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5],
+            # Lower still, `quiet_risk` alone makes aircraft critical, and solving takes far longer.
+            "risk": [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5],
             "window_days": list(range(6, 28, 3)),
             "period_days": [1, 2, 3, 5],
         }
