@@ -1,5 +1,6 @@
 """The `fleet-env` command. Commands import what they need as they run, to keep `--help` quick."""
 
+import io
 import sys
 from collections.abc import Sequence
 
@@ -24,6 +25,8 @@ app.add_typer(rul.app, name="rul")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a table must survive an ASCII terminal
     try:
         app(arguments, prog_name="fleet-env")
     except ValueError as error:

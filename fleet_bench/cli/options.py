@@ -17,6 +17,7 @@ Overrides = Annotated[
 ]
 Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use.  [default: all cores]")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Resume = Annotated[bool, typer.Option("--resume", help="Carry on the run in --out, or the latest.")]
 SEED_RANGE: dict[str, Any] = {"min": 0, "max": 2**32 - 1}
 
 

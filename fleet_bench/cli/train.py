@@ -12,6 +12,7 @@ from fleet_bench.cli.options import (
     SEED_RANGE,
     AsJson,
     Overrides,
+    Resume,
     ScenarioName,
     Workers,
     parse_overrides,
@@ -30,9 +31,7 @@ def train(
     out: Annotated[
         Path | None, typer.Option(help="The run's folder.  [default: runs/SCENARIO-N]")
     ] = None,
-    resume: Annotated[
-        bool, typer.Option("--resume", help="Carry on the run in --out, or the latest.")
-    ] = False,
+    resume: Resume = False,
     episodes: Annotated[
         int, typer.Option(min=0, max=10**6, help="For the closing benchmark; 0 skips it.")
     ] = 100,

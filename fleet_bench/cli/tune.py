@@ -10,6 +10,7 @@ from fleet_bench.cli.options import (
     SEED_RANGE,
     AsJson,
     Overrides,
+    Resume,
     ScenarioName,
     Workers,
     parse_overrides,
@@ -30,9 +31,7 @@ def tune(
     out: Annotated[
         Path | None, typer.Option(help="The run's folder.  [default: runs/SCENARIO-AGENT-N]")
     ] = None,
-    resume: Annotated[
-        bool, typer.Option("--resume", help="Carry on the run in --out, or the latest.")
-    ] = False,
+    resume: Resume = False,
     workers: Workers = None,
     overrides: Overrides = None,
     as_json: AsJson = False,

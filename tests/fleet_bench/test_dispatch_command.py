@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -64,3 +67,10 @@ def test_a_users_table_in_any_form(cli, content):
 def test_a_faulty_table_is_named(cli, old, new, message):
     Path("rul.csv").write_text(TABLE.replace(old, new), "utf-8")
     assert message in cli(LINE, fails=True)
+
+
+def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path):
+    (tmp_path / "rul.csv").write_text(TABLE, "utf-8")
+    command = [sys.executable, "-m", "fleet_bench", *LINE.split()]
+    ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
+    assert b"Zo\\xeb" in subprocess.check_output(command, cwd=tmp_path, env=ascii_only)
