@@ -77,8 +77,8 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 def _merge(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
-    for key, change in changes.items():
-        old = values.get(key)
+    for key in sorted(changes, key=str):  # a table before its tuned form
+        old, change = values.get(key), changes[key]
         if not isinstance(change, Mapping):
             values[key] = change.item() if isinstance(change, np.generic) else copy.copy(change)
             continue
@@ -87,6 +87,7 @@ def _merge(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
         elif any(change.get(name, old[name]) != old[name] for name in old.keys() & SELECTORS):
             # The old choice's parameters mean nothing to the new one.
             values[key] = {name: old[name] for name in old.keys() & {"horizon"}}
+            values.pop(f"{key}-tuned", None)
         _merge(values[key], change)
 
 

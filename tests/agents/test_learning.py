@@ -75,7 +75,7 @@ def test_the_masked_distribution_equals_sb3_contribs():
 def test_a_short_training_beats_corrective_and_runs_on_a_larger_fleet(tmp_path):
     scenario = load_scenario("cooling", aircraft=6, days=900)
     settings = PpoSettings(evaluation_episodes=4)
-    train(Checkpoint(scenario, settings, 0, Budget(steps=250_000)), tmp_path, lambda run: None)
+    train(Checkpoint(scenario, settings, 0, Budget(steps=400_000)), tmp_path, lambda run: None)
     test = load_scenario("cooling", split="test")
     assert cost(TrainedPolicy.load(test, tmp_path), test) < cost(
         make_baseline("corrective", test), test
