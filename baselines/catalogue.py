@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 from baselines.alarm import Alarm, AlarmSettings
 from baselines.dispatch import policy as dispatch
 from baselines.dispatch.genetic import GeneticSettings
-from baselines.fixed_age import FixedAge, FixedAgeSettings
+from baselines.fixed_age import FixedAge
 from baselines.grouping import AgeGroupingSettings, Grouping, GroupingSettings
 from baselines.priority import PriorityRules
 from baselines.random_policy import Random
 from baselines.reliability.policy import ReliabilityMilp, ReliabilitySettings
-from baselines.settings import BaselineSettings
+from baselines.settings import AgeSettings, BaselineSettings
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.errors import suggest
 from fleet_env.scenarios.fleet import FleetScenario
@@ -63,7 +63,7 @@ def _fleet_recipes(scenario: FleetScenario) -> dict[str, Recipe]:
             partial(Grouping, groups=True), AgeGroupingSettings, ("milp", "preventive")
         )
     else:
-        found["preventive"] = Recipe(FixedAge, FixedAgeSettings)
+        found["preventive"] = Recipe(FixedAge, AgeSettings)
     found["alarm"] = Recipe(Alarm, AlarmSettings)
     if planner == "grouping":
         found["rul"] = Recipe(partial(Grouping, groups=False), GroupingSettings, ("milp",))

@@ -1,29 +1,18 @@
 """Preventive replacement at a fixed age, with no use of forecasts."""
 
-from typing import Any
-
 import numpy as np
-from pydantic import Field
 
 from baselines.scheduler import Scheduler, ScheduleSettings
-from baselines.settings import BaselineSettings, ages_around
+from baselines.settings import AgeSettings
 from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
 from fleet_env.scenarios.fleet import FleetScenario, today_never_pays
 
 
-class FixedAgeSettings(BaselineSettings):
-    age: int = Field(ge=1)
-
-    @classmethod
-    def tunable(cls, scenario: FleetScenario) -> dict[str, list[Any]]:
-        return {"age": ages_around(scenario)}
-
-
 class FixedAge(Scheduler):
     """Book each part into the free slot nearest to the day it is `age` days old, or has failed."""
 
-    def __init__(self, scenario: FleetScenario, settings: FixedAgeSettings) -> None:
+    def __init__(self, scenario: FleetScenario, settings: AgeSettings) -> None:
         super().__init__(scenario, ScheduleSettings(period_days=1, late_penalty=1))
         self._age = settings.age
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from baselines.settings import RollingSettings, ages_around
+from baselines.settings import AgeSettings, RollingSettings
 from baselines.solver import Program
 from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.state import REPLACE_TODAY
@@ -38,13 +38,8 @@ class GroupingSettings(RollingSettings):
         }
 
 
-class AgeGroupingSettings(GroupingSettings):
-    age: int = Field(ge=1)
-    """A part is due at this age, whatever its forecast (Eq. 12)."""
-
-    @classmethod
-    def tunable(cls, scenario: FleetScenario) -> dict[str, list[Any]]:
-        return {"age": ages_around(scenario)}
+class AgeGroupingSettings(AgeSettings, GroupingSettings):
+    """The forms that replace at a fixed age (Eq. 12). Only the age is tuned."""
 
 
 class Grouping(FleetPolicy):

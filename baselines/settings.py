@@ -3,7 +3,7 @@
 from typing import Any, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from fleet_env import Scenario
 from fleet_env.validation import Table
@@ -35,7 +35,12 @@ def steps(first: float, last: float, step: float) -> list[float]:
     return np.arange(first, last + step / 2, step).round(6).tolist()
 
 
-def ages_around(scenario: Scenario) -> list[int]:
-    """Replacement ages from half the scenario's to one and a half times it."""
-    age = scenario.agents["preventive"]["age"]
-    return sorted({max(1, round(age * share)) for share in steps(0.5, 1.5, 0.01)})
+class AgeSettings(BaselineSettings):
+    age: int = Field(ge=1)
+    """A part is due at this age, whatever its forecast."""
+
+    @classmethod
+    def tunable(cls, scenario: Scenario) -> dict[str, list[Any]]:
+        """Ages from half the scenario's to one and a half times it."""
+        age = scenario.agents["preventive"]["age"]
+        return {"age": sorted({max(1, round(age * share)) for share in steps(0.5, 1.5, 0.01)})}
