@@ -8,7 +8,7 @@ run: $(INSTALLED)  ## Train PPO on engines, then benchmark it beside the baselin
 	$(BIN)/python train.py engines
 
 test: $(INSTALLED)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 check: $(INSTALLED)  ## Style, types and the direction of imports
 	$(BIN)/ruff check .
