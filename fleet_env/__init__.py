@@ -29,6 +29,7 @@ for _name, _scenario, _entry_point in [
     ("Brakes", "brakes", "fleet_env.fleet.env:FleetEnv"),
     ("Fleet", None, "fleet_env.fleet.env:FleetEnv"),
     ("Dispatch", "dispatch", "fleet_env.dispatch.env:DispatchEnv"),
+    ("Lifecycle", "lifecycle", "fleet_env.lifecycle.env:LifecycleEnv"),
 ]:
     gym.register(
         f"FleetEnv/{_name}-v0",

@@ -8,11 +8,16 @@ import numpy as np
 from fleet_env.dispatch.simulator import DispatchSimulator
 from fleet_env.errors import InputError
 from fleet_env.fleet.simulator import FleetSimulator
+from fleet_env.lifecycle.simulator import LifecycleSimulator
 from fleet_env.scenarios.loading import ScenarioLike, load_scenario
 from fleet_env.scenarios.schema import Scenario
 from fleet_env.simulator import Simulator, as_actions
 
-_SIMULATORS: dict[str, Any] = {"fleet": FleetSimulator, "dispatch": DispatchSimulator}
+_SIMULATORS: dict[str, Any] = {
+    "fleet": FleetSimulator,
+    "dispatch": DispatchSimulator,
+    "lifecycle": LifecycleSimulator,
+}
 
 
 def make_simulator(scenario: Scenario, fleets: int) -> Simulator:

@@ -8,10 +8,15 @@ import numpy as np
 
 from fleet_env.dispatch.observation import DispatchLayout
 from fleet_env.fleet.observation import Layout
+from fleet_env.lifecycle.observation import LifecycleLayout
 from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.schema import Scenario
 
-_LAYOUTS: dict[str, Any] = {"fleet": Layout, "dispatch": DispatchLayout}
+_LAYOUTS: dict[str, Any] = {
+    "fleet": Layout,
+    "dispatch": DispatchLayout,
+    "lifecycle": LifecycleLayout,
+}
 
 
 class Policy(ABC):
@@ -32,7 +37,7 @@ class Policy(ABC):
 
 
 class FleetPolicy(Policy):
-    """A policy for fleet scenarios, as opposed to dispatch."""
+    """A policy for fleet scenarios, as opposed to dispatch and lifecycle."""
 
     scenario: FleetScenario
     layout: Layout

@@ -1,7 +1,7 @@
 """Strict settings tables, and pydantic's complaints put in a user's words."""
 
 from collections.abc import Mapping
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
@@ -46,15 +46,23 @@ def _describe(model: type[Table], fault: ErrorDetails) -> str:
 def _locate(model: type[Table], location: tuple[int | str, ...]) -> tuple[list[str], type[Table]]:
     """A fault's dotted key and the table that holds it, without pydantic's union tags."""
     path: list[str] = []
-    options = [model]
+    options, names_an_item = [model], False
     for part in map(str, location):
-        if len(options) > 1:
+        if names_an_item:
+            path.append(part)
+            names_an_item = False
+        elif len(options) > 1:
             options = [each for each in options if each.model_fields["source"].default == part]
         elif options:
             path.append(part)
             model = options[0]
             options = _tables_under(model, part)
+            names_an_item = bool(options) and _is_collection(model, part)
     return path, model
+
+
+def _is_collection(table: type[Table], key: str) -> bool:
+    return get_origin(table.model_fields[key].annotation) in (list, dict)
 
 
 def _tables_under(table: type[Table], key: str) -> list[type[Table]]:
@@ -67,6 +75,6 @@ def _keys(table: type[Table], prefix: str) -> list[str]:
     """Every dotted key at or below a table, so that a suggestion can cross into a sub-table."""
     keys = [prefix + key for key in table.model_fields]
     for key in table.model_fields:
-        for inner in _tables_under(table, key):
+        for inner in [] if _is_collection(table, key) else _tables_under(table, key):
             keys += _keys(inner, f"{prefix}{key}.")
     return list(dict.fromkeys(keys))

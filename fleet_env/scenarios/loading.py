@@ -12,12 +12,17 @@ import numpy as np
 from fleet_env.errors import InputError, suggest
 from fleet_env.scenarios.dispatch import DispatchScenario
 from fleet_env.scenarios.fleet import FleetScenario
+from fleet_env.scenarios.lifecycle import LifecycleScenario
 from fleet_env.scenarios.schema import Scenario
 from fleet_env.text import decode, read_bytes
 from fleet_env.validation import validate
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
-KINDS: dict[str, type[Scenario]] = {"fleet": FleetScenario, "dispatch": DispatchScenario}
+KINDS: dict[str, type[Scenario]] = {
+    "fleet": FleetScenario,
+    "dispatch": DispatchScenario,
+    "lifecycle": LifecycleScenario,
+}
 SELECTORS = {"source", "planner"}  # keys that decide which others their table takes
 MAX_FILE_BYTES = 2**20
 

@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 
 from fleet_env import load_scenario
 from fleet_env.env import SimulatorEnv
+from tests.support.lifecycles import random_lifecycle
 from tests.support.worlds import random_action, random_dispatch, random_scenario
 
 seeds = st.integers(0, 2**31)
 
 
-@pytest.fixture(scope="module", params=["fleet", "brakes", "dispatch"])
+@pytest.fixture(scope="module", params=["fleet", "brakes", "dispatch", "lifecycle"])
 def scenario_of(request, short_lives):
     return {
         "fleet": partial(random_scenario, bank=short_lives),
@@ -23,6 +24,7 @@ def scenario_of(request, short_lives):
             "brakes", days=days, aircraft=2, system={"initial_age": [550, 700]}
         ),
         "dispatch": random_dispatch,
+        "lifecycle": random_lifecycle,
     }[request.param]
 
 

@@ -16,6 +16,7 @@ ENVS = [
     ("Engines", {}),
     ("Brakes", {}),
     ("Dispatch", {}),
+    ("Lifecycle", {"aircraft": 2}),
     ("Fleet", {"scenario": "engines", "spares": 2, "aircraft": 3, "forecast": "perfect"}),
 ]
 each_env = pytest.mark.parametrize(("name", "keywords"), ENVS)

@@ -1,0 +1,1 @@
+"""One life of flights, failures and maintenance tasks, simulated flight by flight."""

@@ -1,0 +1,94 @@
+"""A batch of fleets that live through their years together, one compiled call a day."""
+
+import numpy as np
+
+from fleet_env.jit import kernel
+from fleet_env.lifecycle import economics
+from fleet_env.lifecycle.day import run_day, start_episode
+from fleet_env.lifecycle.observation import LifecycleLayout
+from fleet_env.lifecycle.observing import observe, write_mask
+from fleet_env.lifecycle.state import State, World
+from fleet_env.scenarios.lifecycle import LifecycleScenario
+from fleet_env.simulator import Simulator
+
+
+class LifecycleSimulator(Simulator):
+    """A mask entry is true where that choice, made alone, is admitted."""
+
+    scenario: LifecycleScenario
+
+    def __init__(self, scenario: LifecycleScenario, fleets: int) -> None:
+        layout = LifecycleLayout(scenario)
+        super().__init__(scenario, layout, fleets)
+        self._world = World.build(scenario, layout)
+        self._summed: dict[str, np.ndarray] = {}
+
+    def bills(self) -> np.ndarray:
+        return self._state.aircraft["bill"].copy()
+
+    def cash_flows(self) -> dict[str, np.ndarray]:
+        """Revenue and each cost so far as (fleet, year), in that year's dollars."""
+        scenario, parts = self.scenario, self._state.subsystems
+        removals, planned = parts["removals"].sum(axis=1), parts["planned_removals"].sum(axis=1)
+        inventory = economics.inventory_cost(scenario, removals, planned, self._today)
+        return economics.cash_flows(scenario, self._state.ledger, inventory, self._today)
+
+    def _start(self, keys: np.ndarray) -> np.ndarray:
+        self._state = State.allocate(self.scenario, self._world, self.fleets)
+        self._state.aircraft["key"] = keys[:, None] ^ np.uint64(self.scenario.split == "test")
+        self._today, self._summed = 0, {}
+        observations = np.empty((self.fleets, self.layout.size), np.float32)
+        _reset(self._world, self._state, observations)
+        return observations
+
+    def _advance(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        observations = np.empty((self.fleets, self.layout.size), np.float32)
+        costs = np.empty(self.fleets)
+        if not _step(self._world, self._state, self._today, actions, observations, costs):
+            self._refuse_strays(actions, [f"task {name}" for name in self.scenario.task_names])
+        self._today, self._summed = self._today + 1, {}
+        return observations, costs
+
+    def _masks(self) -> np.ndarray:
+        masks = np.zeros((*self._state.due.shape, 1 + self.scenario.operation.flights), bool)
+        _write_masks(self._world, self._state, self._today, masks)
+        return masks.reshape(self.fleets, -1)
+
+    def _totals(self) -> dict[str, np.ndarray]:
+        if not self._summed:
+            self._summed = economics.totals(self.scenario, self._state.ledger, self.cash_flows())
+        return self._summed
+
+
+@kernel
+def _reset(world: World, state: State, observations: np.ndarray) -> None:
+    for fleet in range(len(observations)):
+        start_episode(world, state, fleet)
+        observe(world, state, fleet, 0, observations[fleet])
+
+
+@kernel
+def _write_masks(world: World, state: State, today: int, masks: np.ndarray) -> None:
+    for fleet in range(len(masks)):
+        write_mask(world, state, fleet, today, masks[fleet])
+
+
+@kernel
+def _step(
+    world: World,
+    state: State,
+    today: int,
+    actions: np.ndarray,
+    observations: np.ndarray,
+    costs: np.ndarray,
+) -> bool:
+    """Advance every fleet, or none if an action is out of range."""
+    stray, flights = False, world.rules[0].flights
+    for choice in actions.flat:
+        stray |= (choice < 0) | (choice > flights)
+    if stray:
+        return False
+    for fleet in range(len(actions)):
+        costs[fleet] = run_day(world, state, fleet, actions[fleet], today)
+        observe(world, state, fleet, today + 1, observations[fleet])
+    return True
