@@ -9,6 +9,8 @@ from baselines.dispatch import policy as dispatch
 from baselines.dispatch.genetic import GeneticSettings
 from baselines.fixed_age import FixedAge
 from baselines.grouping import AgeGroupingSettings, Grouping, GroupingSettings
+from baselines.lifecycle.packers import ExactPacker, PackingSettings, QuickPacker
+from baselines.lifecycle.rules import BlockChecks, BlockSettings, WhenDue
 from baselines.priority import PriorityRules
 from baselines.random_policy import Random
 from baselines.reliability.policy import ReliabilityMilp, ReliabilitySettings
@@ -33,7 +35,7 @@ class Recipe(NamedTuple):
 
 def recipes(scenario: Scenario) -> dict[str, Recipe]:
     """The baselines that apply to a scenario, in the order in which they are shown."""
-    found = _fleet_recipes(scenario) if isinstance(scenario, FleetScenario) else _dispatch_recipes()
+    found = _RECIPES[scenario.kind](scenario)
     for name, recipe in list(found.items()):
         lineage = [*recipe.inherits, name]
         twins = [each + TUNED for each in (lineage if recipe.is_alias else [name])]
@@ -76,12 +78,29 @@ def _fleet_recipes(scenario: FleetScenario) -> dict[str, Recipe]:
     }
 
 
-def _dispatch_recipes() -> dict[str, Recipe]:
+def _dispatch_recipes(scenario: Scenario) -> dict[str, Recipe]:
     return {
         "corrective": Recipe(dispatch.Corrective),
         "genetic": Recipe(dispatch.Genetic, GeneticSettings),
         "milp": Recipe(dispatch.Exact, dispatch.ExactSettings),
     }
+
+
+def _lifecycle_recipes(scenario: Scenario) -> dict[str, Recipe]:
+    return {
+        "corrective": Recipe(lambda scenario, _: WhenDue(scenario, heeds_predictions=False)),
+        "block": Recipe(BlockChecks, BlockSettings),
+        "due": Recipe(lambda scenario, _: WhenDue(scenario, heeds_predictions=True)),
+        "heuristic": Recipe(QuickPacker, PackingSettings, ("milp",)),
+        "milp": Recipe(ExactPacker, PackingSettings),
+    }
+
+
+_RECIPES: dict[str, Callable[[Any], dict[str, Recipe]]] = {
+    "fleet": _fleet_recipes,
+    "dispatch": _dispatch_recipes,
+    "lifecycle": _lifecycle_recipes,
+}
 
 
 def recipe_of(name: str, scenario: Scenario) -> Recipe:

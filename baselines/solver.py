@@ -31,14 +31,19 @@ class Program:
 
     def __init__(self) -> None:
         self._highs: Any = highspy.Highs()
+        self._priority = np.zeros(0)
         for option, value in (_OPTIONS | {"output_flag": False, "presolve": "off"}).items():
             self._highs.setOptionValue(option, value)
 
-    def add_variables(self, costs: np.ndarray, most: int = 1) -> np.ndarray:
-        """Whole numbers from 0 to `most`, one for each cost. Returns their indices."""
+    def add_variables(self, costs: np.ndarray, most: int = 1, priority: float = 1) -> np.ndarray:
+        """Whole numbers from 0 to `most`, one for each cost. Returns their indices.
+
+        Branching takes the variable whose fraction times `priority` is largest.
+        """
         indices = self._highs.getNumCol() + np.arange(len(costs), dtype=np.int32)
         self._highs.addVars(len(costs), np.zeros(len(costs)), np.full(len(costs), float(most)))
         self._highs.changeColsCost(len(costs), indices, costs.astype(float))
+        self._priority = np.r_[self._priority, np.full(len(costs), priority)]
         return indices
 
     def add_rows(
@@ -57,22 +62,50 @@ class Program:
         terms = (variables[order].astype(np.int32), weights[order].astype(float))
         self._highs.addRows(len(starts), *bounds, len(order), starts, *terms)
 
-    def solve(self) -> np.ndarray | None:
-        """The variables at the minimum, or None if the program is infeasible."""
+    def solve(self, nodes: int = 1) -> np.ndarray | None:
+        """The variables at the minimum, or None if the program is infeasible.
+
+        A tight relaxation is settled by plain branching in up to `nodes` warm starts. That is many
+        times quicker than HiGHS's own search, which takes over if they are not enough.
+        """
         highs = self._highs
-        # The relaxation often has a whole optimum, and is many times quicker.
+        self._nodes_left = nodes
+        self._best: tuple[float, np.ndarray | None] = (np.inf, None)
+        if self._branch():
+            return self._best[1]
+        columns = np.arange(highs.getNumCol(), dtype=np.int32)
+        highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
+        highs.setOptionValue("presolve", "on")
+        highs.clearSolver()
         highs.run()
+        return (
+            np.rint(highs.getSolution().col_value).astype(np.int64) if _is_optimal(highs) else None
+        )
+
+    def _branch(self) -> bool:
+        """Search depth first. False if it ran out of nodes."""
+        highs = self._highs
+        if not self._nodes_left:
+            return False
+        self._nodes_left -= 1
+        highs.run()
+        if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+            return status == highspy.HighsModelStatus.kInfeasible
+        if (bound := highs.getObjectiveValue()) > self._best[0] - 1e-6:
+            return True
         values = np.array(highs.getSolution().col_value)
-        solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        if not solved or np.abs(values - np.rint(values)).max() > 1e-9:
-            columns = np.arange(highs.getNumCol(), dtype=np.int32)
-            highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
-            highs.setOptionValue("presolve", "on")
-            highs.clearSolver()
-            highs.run()
-            if not _is_optimal(highs):
-                return None
-        return np.rint(highs.getSolution().col_value).astype(np.int64)
+        fractions = np.abs(values - np.rint(values))
+        if fractions.max() <= 1e-9:
+            self._best = (bound, np.rint(values).astype(np.int64))
+            return True
+        column = int(np.argmax((fractions > 1e-9) * fractions * self._priority))
+        _, _, low, high, _ = highs.getCol(column)
+        settled = True
+        for bounds in ((np.ceil(values[column]), high), (low, np.floor(values[column]))):
+            highs.changeColBounds(column, *bounds)
+            settled = settled and self._branch()
+        highs.changeColBounds(column, low, high)
+        return settled
 
 
 def _is_optimal(highs: Any) -> bool:

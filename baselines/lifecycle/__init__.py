@@ -1,0 +1,1 @@
+"""Policies that pack tasks into ground times."""
