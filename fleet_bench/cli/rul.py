@@ -10,7 +10,8 @@ import typer
 from fleet_bench.cli.options import SEED_RANGE, AsJson, Workers
 
 app = typer.Typer(
-    help="RUL forecasts: the engines' CNN, and the scores of any life bank.", no_args_is_help=True
+    help="RUL forecasts: the engines' models, and the scores of any life bank.",
+    no_args_is_help=True,
 )
 
 Data = Annotated[Path, typer.Argument(help="A folder of C-MAPSS files, or NASA's zip.")]
@@ -21,6 +22,14 @@ Subsets = Annotated[
 Models = Annotated[
     Path | None, typer.Option(help="The --out of `rul train`.  [default: the shipped models]")
 ]
+
+
+class Model(StrEnum):
+    cnn = "cnn"
+    lstm = "lstm"
+
+
+Kind = Annotated[Model, typer.Option(help="The paper's CNN, or the more accurate LSTM ensemble.")]
 
 
 class Split(StrEnum):
@@ -35,7 +44,10 @@ def train(
         Path, typer.Option(help="A new folder for the models and the life bank.")
     ] = Path("runs/rul"),
     subsets: Subsets = None,
-    epochs: Annotated[int, typer.Option(min=1)] = 30,
+    model: Kind = Model.cnn,
+    epochs: Annotated[
+        int | None, typer.Option(min=1, help="[default: 30 for cnn, 80 for lstm]")
+    ] = None,
     seed: Annotated[int, typer.Option(**SEED_RANGE)] = 0,
     workers: Workers = None,
     resume: Annotated[
@@ -43,7 +55,7 @@ def train(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Train the CNNs, and forecast held-out engines into a life bank."""
+    """Train the models, and forecast held-out engines into a life bank."""
     from fleet_bench.terminal import progress_bar
     from fleet_env.prognostics.engines.cmapss import Cmapss
     from fleet_env.storage import require_unused
@@ -55,20 +67,21 @@ def train(
     from fleet_env.prognostics.engines import pipeline
 
     with progress_bar("train") as advance:
-        pipeline.train(
-            source, chosen, out, epochs=epochs, seed=seed, workers=workers or -1,
+        files, bank = pipeline.train(
+            source, chosen, out, model=model, epochs=epochs, seed=seed, workers=workers or -1,
             on_progress=lambda done, total: advance(done, total, f"{done} of {total} networks"),
         )  # fmt: skip
-    written = {
-        "models": [str(out / f"{each}.npz") for each in chosen],
-        "bank": str(out / "bank.npz"),
-    }
-    print(json.dumps(written) if as_json else f"The models and bank.npz are in {out}.")
+    written = {"models": list(map(str, files)), "bank": str(bank)}
+    print(json.dumps(written) if as_json else f"The models and {bank.name} are in {out}.")
 
 
 @app.command()
 def evaluate(
-    data: Data, subsets: Subsets = None, models: Models = None, as_json: AsJson = False
+    data: Data,
+    subsets: Subsets = None,
+    model: Kind = Model.cnn,
+    models: Models = None,
+    as_json: AsJson = False,
 ) -> None:
     """Score the models on NASA's test engines."""
     from fleet_bench.terminal import print_table
@@ -80,7 +93,7 @@ def evaluate(
 
     scores = {
         subset: pipeline.evaluate(
-            pipeline.load_model(subset, models), *test, origin=f"{data}, test_{subset}"
+            pipeline.load_model(subset, models, model), *test, origin=f"{data}, test_{subset}"
         )
         for subset, test in tests.items()
     }
@@ -104,6 +117,7 @@ def evaluate(
 def predict(
     file: Annotated[Path, typer.Argument(help="Engines' flights so far, in C-MAPSS's form.")],
     subset: Annotated[str, typer.Option(help="Whose model to use: FD001 to FD004.")],
+    model: Kind = Model.cnn,
     models: Models = None,
     as_json: AsJson = False,
 ) -> None:
@@ -114,7 +128,7 @@ def predict(
     subset, engines = known_subset(subset), read_engines(file)
     from fleet_env.prognostics.engines import pipeline
 
-    units = pipeline.predict(pipeline.load_model(subset, models), engines, origin=str(file))
+    units = pipeline.predict(pipeline.load_model(subset, models, model), engines, origin=str(file))
     if as_json:
         print(json.dumps({"subset": subset, "units": units}))
         return

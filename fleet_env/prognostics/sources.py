@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fleet_env.errors import InputError
 from fleet_env.prognostics.bank import LifeBank
-from fleet_env.prognostics.engines import SHIPPED
+from fleet_env.prognostics.engines import BANKS, SHIPPED
 from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.lives import BrakeLives, CmapssLives, CoolingLives, FileLives
 from fleet_env.scenarios.schema import Scenario
@@ -27,7 +27,7 @@ def load_bank(scenario: Scenario) -> LifeBank:
 @lru_cache(maxsize=8)
 def _built_in_bank(lives: CoolingLives | BrakeLives | CmapssLives) -> LifeBank:
     if isinstance(lives, CmapssLives):
-        return LifeBank.load(SHIPPED / "bank.npz")
+        return LifeBank.load(SHIPPED / BANKS["lstm" if lives.source == "cmapss-lstm" else "cnn"])
     path = _cache_path(lives)
     with suppress(InputError):  # not built yet, or damaged
         return LifeBank.load(path)

@@ -55,9 +55,9 @@ class BrakeLives(Lives):
 
 
 class CmapssLives(Lives):
-    """The shipped C-MAPSS engines with the CNN's forecasts."""
+    """The shipped C-MAPSS engines with the forecasts of the paper's CNN or of the LSTM."""
 
-    source: Literal["cmapss"] = "cmapss"
+    source: Literal["cmapss", "cmapss-lstm"] = "cmapss"
 
 
 class FileLives(Lives):

@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -25,9 +26,31 @@ def test_a_model_is_trained_scored_used_and_flown(cli):
     assert cli("rul evaluate data --models rul --json")["FD001"] == scores
 
 
-def test_a_short_history_is_marked(cli):
+def test_an_lstm_is_trained_and_resumed_apart_from_the_cnn(cli, monkeypatch):
+    monkeypatch.setattr("fleet_env.prognostics.engines.recipes.MEMBERS", 2)
+    write_data_set(Path("data"))
+    line = "rul train data --out rul --epochs 30 --workers 1"
+    written = cli(f"{line} --model lstm --json")
+    assert written == {"models": ["rul/lstm.npz"], "bank": "rul/lstm-bank.npz"}
+    scoring = "rul evaluate data --model lstm --models rul --json"
+    scores = cli(scoring)["FD001"]
+    assert scores["rmse"] < 6  # the best constant forecast has 11.2
+
+    assert "add --model lstm" in cli("rul evaluate data --models rul", fails=True)
+    other_subset = "rul predict data/test_FD001.txt --subset FD003 --model lstm --models rul"
+    assert "not on FD003" in cli(other_subset, fails=True)
+    assert "began with" in cli(f"{line} --resume", fails=True)
+    Path("rul/networks/lstm1-all.npz").unlink()
+    cli(f"{line} --model lstm --resume")
+    assert cli(scoring)["FD001"] == scores
+    shutil.copy("data/train_FD001.txt", "data/train_FD003.txt")
+    assert "began with" in cli(f"{line} --model lstm --resume", fails=True)
+
+
+@pytest.mark.parametrize("model", ["cnn", "lstm"])
+def test_a_short_history_is_marked(cli, model):
     Path("new.txt").write_text(as_text(invented_table([5, 40])))
-    assert cli("rul predict new.txt --subset FD001").count("short history") == 1
+    assert cli(f"rul predict new.txt --subset FD001 --model {model}").count("short history") == 1
 
 
 @pytest.mark.parametrize(
@@ -36,6 +59,8 @@ def test_a_short_history_is_marked(cli):
         ("rul evaluate .", "holds no C-MAPSS file"),
         ("rul train mixed.txt", "neither a folder nor a whole zip file"),
         ("rul predict mixed.txt --subset FD005", "unknown subset"),
+        ("rul predict mixed.txt --subset FD001 --model gru", "'gru' is not one of"),
+        ("rul predict mixed.txt --subset FD001 --model lstm", "is the subset right"),
         (
             "rul predict mixed.txt --subset FD001",
             "mixed.txt: unit 1, cycle 1: flown in an operating",

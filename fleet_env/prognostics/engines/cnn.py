@@ -12,6 +12,7 @@ from torch import nn
 
 from fleet_env.prognostics.engines.cmapss import RUL_CAP, Engine
 from fleet_env.prognostics.engines.features import VARYING_SENSORS, Normaliser, windows
+from fleet_env.prognostics.engines.networks import load_weights, shortfall, weights
 from fleet_env.prognostics.engines.spread import Spread
 from fleet_env.storage import open_archive, save_archive
 
@@ -102,9 +103,14 @@ class RulModel:
             rul = self.network.eval()(flights).numpy() * RUL_CAP
         return self.spread.around(np.clip(rul, 0, RUL_CAP))
 
+    def calibrate(self, rows: np.ndarray, truth: np.ndarray) -> None:
+        self.spread = Spread.fit(rows[:, 0], truth)
+
+    def with_intervals(self, rows: np.ndarray) -> np.ndarray:
+        return self.spread.around(rows[:, 0])
+
     def save(self, path: Path) -> None:
-        weights = {f"network.{name}": w.numpy() for name, w in self.network.state_dict().items()}
-        arrays = weights | asdict(self.normaliser) | asdict(self.spread)
+        arrays = weights(self.network) | asdict(self.normaliser) | asdict(self.spread)
         save_archive(path, FORMAT, VERSION, {"window": self.window}, arrays)
 
     @classmethod
@@ -113,9 +119,7 @@ class RulModel:
             normaliser = Normaliser(*(arrays[field.name] for field in fields(Normaliser)))
             spread = Spread(*(arrays[field.name] for field in fields(Spread)))
             network = RulNetwork(header["window"], normaliser.width)
-            network.load_state_dict(
-                {name: torch.tensor(arrays[f"network.{name}"]) for name in network.state_dict()}
-            )
+            load_weights(network, arrays)
             return cls(header["window"], normaliser, network, spread)
 
 
@@ -129,10 +133,8 @@ def _descend(network: RulNetwork, inputs: torch.Tensor, targets: torch.Tensor, e
     for _ in range(epochs):
         for batch in torch.randperm(len(inputs)).tensor_split(batches):
             optimiser.zero_grad()
-            forecast, target = network(_jitter_counts(inputs[batch])), targets[batch]
-            # Forecasts are clipped at the cap, so passing it for a healthy engine is no error.
-            forecast = torch.where(target >= 1, forecast.clamp(max=1), forecast)
-            nn.functional.mse_loss(forecast, target).backward()
+            error = shortfall(network(_jitter_counts(inputs[batch])), targets[batch])
+            error.square().mean().backward()
             nn.utils.clip_grad_norm_(network.parameters(), MAX_GRADIENT_NORM)
             optimiser.step()
             schedule.step()

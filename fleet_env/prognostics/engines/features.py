@@ -32,6 +32,17 @@ def operating_conditions(engine: Engine) -> np.ndarray:
     return matches.argmax(axis=1)
 
 
+def known_conditions(engine: Engine, known: np.ndarray) -> np.ndarray:
+    """A row a flight, true in the column of its condition, which must be one of `known`."""
+    flown = operating_conditions(engine)[:, None] == known
+    if not flown.any(axis=1).all():
+        raise InputError(
+            f"unit {engine.unit}, cycle {np.argmin(flown.any(axis=1)) + 1}: flown in an "
+            "operating condition that this subset's model never saw; is the subset right?"
+        )
+    return flown
+
+
 @dataclass(frozen=True)
 class Normaliser:
     """The training set's ranges and means, one row for each operating condition in it."""
@@ -66,12 +77,7 @@ class Normaliser:
 
     def __call__(self, engine: Engine) -> np.ndarray:
         """One row of features a flight, scaled to [-1, 1] (Eq. 1) and then centred."""
-        flown = operating_conditions(engine)[:, None] == self.conditions
-        if not flown.any(axis=1).all():
-            raise InputError(
-                f"unit {engine.unit}, cycle {np.argmin(flown.any(axis=1)) + 1}: flown in an "
-                "operating condition that this subset's model never saw; is the subset right?"
-            )
+        flown = known_conditions(engine, self.conditions)
         row = flown.argmax(axis=1)
         span = np.maximum(self.highest - self.lowest, 1e-9)
         sensors = (engine.sensors[:, VARYING_SENSORS] - self.lowest[row]) / span[row]

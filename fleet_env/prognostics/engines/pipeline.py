@@ -11,18 +11,16 @@ from joblib import Parallel, delayed
 
 from fleet_env.errors import InputError, blaming
 from fleet_env.prognostics.bank import LifeBank, Lives
-from fleet_env.prognostics.engines import SHIPPED
+from fleet_env.prognostics.engines import BANKS, SHIPPED
 from fleet_env.prognostics.engines.cmapss import RUL_CAP, Cmapss, Engine
-from fleet_env.prognostics.engines.cnn import RulModel
+from fleet_env.prognostics.engines.recipes import WINDOWS, Fitting, Forecaster, recipe_for
 from fleet_env.prognostics.engines.splits import fold, hold_out
-from fleet_env.prognostics.engines.spread import Spread
 from fleet_env.storage import write_atomically
 from fleet_env.text import read_bytes
 
-WINDOWS = {"FD001": 30, "FD002": 21, "FD003": 30, "FD004": 19}
 FOLDS = 3
 MIN_ENGINES = 5
-CREDIT = "CNN forecasts for engines of NASA's C-MAPSS data set (Saxena and Goebel, 2008)"
+CREDIT = "forecasts for engines of NASA's C-MAPSS data set (Saxena and Goebel, 2008)"
 
 
 def train(
@@ -30,46 +28,65 @@ def train(
     subsets: Sequence[str],
     out: Path,
     *,
-    epochs: int,
+    model: str = "cnn",
+    epochs: int | None = None,
     seed: int,
     workers: int,
     on_progress: Callable[[int, int], None],
-) -> None:
-    """Write `out/SUBSET.npz` for each subset, and `out/bank.npz`. Finished networks are reused.
+) -> tuple[list[Path], Path]:
+    """Write the models and their life bank into `out`, and name them. Finished networks are reused.
 
-    The subset's model trains on all the train engines and forecasts the test ones. Three more each
-    leave a third of the train engines out and forecast those, which gives the train lives and the
-    spread. So no engine is forecast by a network that saw it.
+    A subset's model trains on all the train engines and forecasts the test ones. Three more each
+    leave a third of the train engines out and forecast those, which gives the train lives and
+    calibrates the intervals. So no engine is forecast by a network that saw it.
     """
+    recipe = recipe_for(model)
+    epochs = epochs or recipe.epochs
     splits = {subset: hold_out(_usable(data, subset)) for subset in subsets}
-    _pin_settings(out / "networks" / "settings.json", {"epochs": epochs, "seed": seed})
-    jobs = {}
-    for subset, (engines, _) in splits.items():
-        jobs[_network(out, subset, "all")] = (engines, WINDOWS[subset])
-        for index in range(FOLDS):
-            seen, _ = fold(engines, index, FOLDS)
-            jobs[_network(out, subset, f"fold{index}")] = (seen, WINDOWS[subset])
-    waiting = [path for path in jobs if not path.exists()]
-    on_progress(len(jobs) - len(waiting), len(jobs))
-    finished = Parallel(workers, return_as="generator_unordered")(
-        delayed(_fit)(path, *jobs[path], epochs, seed) for path in waiting
-    )
-    for done, _ in enumerate(finished, len(jobs) - len(waiting) + 1):
-        on_progress(done, len(jobs))
-    forecasts = [_assemble(out, subset, *splits[subset]) for subset in subsets]
-    train_lives, test_lives = (
-        Lives.from_forecasts([life for each in forecasts for life in each[split]])
-        for split in (0, 1)
-    )
-    LifeBank(train_lives, test_lives, CREDIT).save(out / "bank.npz")
+    settings: dict[str, Any] = {"epochs": epochs, "seed": seed}
+    if model != "cnn":  # each CNN stands alone, but pooled networks depend on all the subsets
+        settings |= {"model": model, "subsets": list(subsets)}
+    _pin_settings(out / "networks" / "settings.json", settings)
+    seen = {"all": {subset: engines for subset, (engines, _) in splits.items()}}
+    for index in range(FOLDS):
+        seen[f"fold{index}"] = {
+            subset: fold(engines, index, FOLDS)[0] for subset, engines in seen["all"].items()
+        }
+    jobs: dict[Path, Fitting] = {}
+    networks: dict[str, dict[str, Path]] = {role: {} for role in seen}
+    for role, engines in seen.items():
+        for name, fitting in recipe.fittings(engines, epochs, seed).items():
+            networks[role][name] = out / "networks" / f"{name}-{role}.npz"
+            jobs[networks[role][name]] = fitting
+    _fit_missing(jobs, workers, on_progress)
+    models, *folds = (recipe.assemble(each) for each in networks.values())
+    train_lives, test_lives = [], []
+    for subset, (train_engines, test_engines) in splits.items():
+        unseen = [
+            _life(each[subset], engine, subset)
+            for index, each in enumerate(folds)
+            for engine in fold(train_engines, index, FOLDS)[1]
+        ]
+        truth = np.concatenate([np.arange(len(each))[::-1] for each in unseen])
+        models[subset].calibrate(np.concatenate(unseen), truth)
+        train_lives += [models[subset].with_intervals(each) for each in unseen]
+        test_lives += [_life(models[subset], engine, subset) for engine in test_engines]
+    files, bank = recipe.save(models, out), out / BANKS[model]
+    lives = Lives.from_forecasts(train_lives), Lives.from_forecasts(test_lives)
+    LifeBank(*lives, f"{model.upper()} {CREDIT}").save(bank)
+    return files, bank
 
 
-def load_model(subset: str, folder: Path | None = None) -> RulModel:
+def load_model(subset: str, folder: Path | None = None, model: str = "cnn") -> Forecaster:
     """A subset's model from a folder that `train` wrote, or else the shipped one."""
-    return RulModel.load((folder or SHIPPED) / f"{subset}.npz")
+    recipe, folder = recipe_for(model), folder or SHIPPED
+    for other, bank in BANKS.items():
+        if (folder / bank).exists() and not (folder / BANKS[model]).exists():
+            raise InputError(f"{folder}: holds {other} models, not {model}; add --model {other}")
+    return recipe.load(subset, folder)
 
 
-def predict(model: RulModel, engines: Sequence[Engine], origin: str) -> list[dict[str, Any]]:
+def predict(model: Forecaster, engines: Sequence[Engine], origin: str) -> list[dict[str, Any]]:
     """The forecast at each engine's last cycle. `padded` marks a history under one window."""
     units = []
     for engine in engines:
@@ -84,7 +101,7 @@ def predict(model: RulModel, engines: Sequence[Engine], origin: str) -> list[dic
 
 
 def evaluate(
-    model: RulModel, engines: Sequence[Engine], truth: np.ndarray, origin: str
+    model: Forecaster, engines: Sequence[Engine], truth: np.ndarray, origin: str
 ) -> dict[str, Any]:
     """Errors at the last cycle of NASA's test engines (Eq. 6), with truth capped and not."""
     with blaming(origin):
@@ -110,7 +127,7 @@ def _usable(data: Cmapss, subset: str) -> list[Engine]:
     return engines
 
 
-def _pin_settings(path: Path, settings: dict[str, int]) -> None:
+def _pin_settings(path: Path, settings: dict[str, Any]) -> None:
     """Keep a resumed run from mixing networks that were trained differently."""
     wanted = json.dumps(settings).encode()
     if not path.exists():
@@ -119,25 +136,23 @@ def _pin_settings(path: Path, settings: dict[str, int]) -> None:
         raise InputError(f"{path}: this run began with {found.decode(errors='replace')}")
 
 
-def _network(out: Path, subset: str, role: str) -> Path:
-    return out / "networks" / f"{subset}-{role}.npz"
+def _fit_missing(
+    jobs: dict[Path, Fitting], workers: int, on_progress: Callable[[int, int], None]
+) -> None:
+    waiting = [path for path in jobs if not path.exists()]
+    on_progress(len(jobs) - len(waiting), len(jobs))
+    finished = Parallel(workers, return_as="generator_unordered")(
+        delayed(_fit)(path, jobs[path]) for path in waiting
+    )
+    for done, _ in enumerate(finished, len(jobs) - len(waiting) + 1):
+        on_progress(done, len(jobs))
 
 
-def _fit(path: Path, engines: list[Engine], window: int, epochs: int, seed: int) -> None:
+def _fit(path: Path, fitting: Fitting) -> None:
     torch.set_num_threads(1)  # so that the weights do not depend on the number of workers
-    RulModel.fit(engines, window, epochs, seed).save(path)
+    fitting().save(path)
 
 
-def _assemble(
-    out: Path, subset: str, train_engines: list[Engine], test_engines: list[Engine]
-) -> tuple[list[np.ndarray], list[np.ndarray]]:
-    """Give the subset's model its spread, save it, and forecast the train and test engines."""
-    points: list[np.ndarray] = []
-    for index in range(FOLDS):
-        model = RulModel.load(_network(out, subset, f"fold{index}"))
-        points += [model.forecast(each)[:, 0] for each in fold(train_engines, index, FOLDS)[1]]
-    truth = np.concatenate([np.arange(len(each))[::-1] for each in points])
-    model = RulModel.load(_network(out, subset, "all"))
-    model.spread = Spread.fit(np.concatenate(points), truth)
-    model.save(out / f"{subset}.npz")
-    return list(map(model.spread.around, points)), list(map(model.forecast, test_engines))
+def _life(model: Forecaster, engine: Engine, subset: str) -> np.ndarray:
+    """A life counts from the CNN's first full window in every bank, so that banks are paired."""
+    return model.forecast(engine)[-(len(engine.sensors) - WINDOWS[subset] + 1) :]

@@ -1,4 +1,4 @@
-"""A 90% interval around a point forecast, from the errors made on unseen engines."""
+"""90% intervals, calibrated on the errors made on unseen engines."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -9,6 +9,7 @@ from fleet_env.prognostics.bank import QUANTILES
 from fleet_env.prognostics.engines.cmapss import RUL_CAP
 
 BIN_DAYS = 5
+MIN_REACH = 0.5  # the true RUL is a whole number
 
 
 @dataclass(frozen=True)
@@ -37,3 +38,33 @@ class Spread:
         below, above = (np.interp(rul, self.forecasts, each) for each in self.error_quantiles.T)
         rows = np.column_stack([rul, rul + np.minimum(below, 0), rul + np.maximum(above, 0)])
         return np.clip(rows, 0, RUL_CAP).astype(np.float32)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Widens a model's own intervals about its forecast: a conformal correction by one factor."""
+
+    factor: float = 1.0
+
+    @classmethod
+    def fit(cls, rows: np.ndarray, truth: np.ndarray) -> Self:
+        """The least factor at which 90% of the truths up to the cap are covered.
+
+        Earlier flights are left out, since an interval that ends at the cap covers them for free.
+        It is never below 1, which would pull such intervals off the cap.
+        """
+        wearing = truth <= RUL_CAP
+        error, (below, above) = (truth - rows[:, 0])[wearing], _reaches(rows[wearing])
+        needed = np.maximum(-error / below, error / above)
+        return cls(max(1.0, float(np.quantile(needed, QUANTILES[1] - QUANTILES[0]))))
+
+    def __call__(self, rows: np.ndarray) -> np.ndarray:
+        """Rows of (forecast, low, high). The interval always holds the forecast."""
+        rul, (below, above) = rows[:, 0], _reaches(rows)
+        widened = np.column_stack([rul, rul - self.factor * below, rul + self.factor * above])
+        return np.clip(widened, 0, RUL_CAP).astype(np.float32)
+
+
+def _reaches(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    rul, low, high = rows.T
+    return np.maximum(rul - low, MIN_REACH), np.maximum(high - rul, MIN_REACH)
