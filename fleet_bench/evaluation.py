@@ -9,11 +9,11 @@ from importlib.metadata import version
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, cpu_count, delayed
 
 import fleet_env
 from fleet_bench.roster import check_settings, make_agent
 from fleet_bench.statistics import estimate
+from fleet_bench.workers import run_jobs
 from fleet_env import InputError, Scenario
 from fleet_env.env import make_simulator
 from fleet_env.errors import blaming
@@ -49,16 +49,14 @@ def benchmark(
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> dict[str, Any]:
     """The document that `fleet-env benchmark --json` prints, on the scenario's own split."""
-    _check(scenario, agents, episodes, seed)
-    seeds = [seed * MAX_EPISODES + episode for episode in range(episodes)]
+    check_run(scenario, agents, episodes, seed)
+    seeds = episode_seeds(seed, episodes)
     batches = [seeds[at : at + EPISODES_PER_JOB] for at in range(0, episodes, EPISODES_PER_JOB)]
-    jobs = [(name, batch) for name in agents for batch in batches]
+    jobs = [(name, scenario, batch) for name in agents for batch in batches]
     on_progress(0, len(jobs))
-    pool = Parallel(min(workers or cpu_count(), len(jobs)), return_as="generator")
     outcomes: dict[str, list[dict[str, np.ndarray]]] = {name: [] for name in agents}
     seconds = dict.fromkeys(agents, 0.0)
-    finished = pool(delayed(_run)(name, scenario, batch) for name, batch in jobs)
-    for done, (name, metrics, spent) in enumerate(finished, 1):
+    for done, (name, metrics, spent) in enumerate(run_jobs(_run, jobs, workers), 1):
         outcomes[name].append(metrics)
         seconds[name] += spent
         on_progress(done, len(jobs))
@@ -79,7 +77,11 @@ def benchmark(
     }
 
 
-def _check(scenario: Scenario, agents: Sequence[str], episodes: int, seed: int) -> None:
+def episode_seeds(seed: int, episodes: int) -> list[int]:
+    return [seed * MAX_EPISODES + episode for episode in range(episodes)]
+
+
+def check_run(scenario: Scenario, agents: Sequence[str], episodes: int, seed: int) -> None:
     """Find every mistake before any episode runs."""
     if not 1 <= episodes <= MAX_EPISODES:
         raise InputError(f"episodes = {episodes}: should be 1 to {MAX_EPISODES:,}")

@@ -1,16 +1,14 @@
 """A tuning run's one file: what was searched, and the cost of every candidate tried."""
 
-import json
 from pathlib import Path
 from typing import Any, Literal, Self
 
+from fleet_bench.records import load_record
 from fleet_env import InputError
 from fleet_env.storage import write_atomically
-from fleet_env.text import decode, read_bytes
-from fleet_env.validation import Table, validate
+from fleet_env.validation import Table
 
 TUNING_FILE = "tuning.json"
-MAX_FILE_BYTES = 2**26
 
 
 class Search(Table):
@@ -48,17 +46,4 @@ class TuningRecord(Table):
     @classmethod
     def load(cls, path: Path) -> Self:
         """From a run's folder, or from the file itself."""
-        path = path if path.suffix == ".json" else path / TUNING_FILE
-        try:
-            values = dict(json.loads(decode(read_bytes(path, MAX_FILE_BYTES), str(path))))
-        except InputError:
-            raise
-        except (ValueError, TypeError, RecursionError) as error:
-            raise InputError(f"{path}: not a tuning file, or a truncated one: {error}") from None
-        if values.get("format") != "tuning":
-            raise InputError(f"{path}: not a tuning file")
-        if values.get("version") != 1:
-            raise InputError(
-                f"{path}: tuning format version {values.get('version')} needs a newer fleet-env"
-            )
-        return validate(cls, values, str(path))
+        return load_record(cls, path if path.suffix == ".json" else path / TUNING_FILE)
