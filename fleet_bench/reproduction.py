@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from fleet_bench.evaluation import benchmark
+from fleet_bench.evaluation import benchmark, episode_seeds
+from fleet_bench.lifecycle.assessment import run_setting
 from fleet_bench.mission_report import load_case, solve_case
 from fleet_bench.statistics import bootstrap, estimate, saving
+from fleet_bench.workers import run_jobs
 from fleet_env import Lives, load_bank, load_scenario
 from fleet_env.prognostics.brakes import WearRegression, simulate_wear
 from fleet_env.prognostics.engines.cmapss import RUL_CAP, SUBSETS, Cmapss
@@ -34,6 +36,8 @@ def reproduce(
     episodes = episodes or table["episodes"]
     if name == "dispatch":
         return list(_dispatch(table, episodes, seed))
+    if name == "lifecycle":
+        return list(_lifecycle(table, episode_seeds(seed, episodes), workers, on_progress))
     totals: dict[str, dict[str, list[float]]] = {}
     for forecast, suffix in (("model", ""), ("perfect", PERFECT)):
         agents = [
@@ -69,6 +73,7 @@ def _figure(
         "published": published,
         "ours": ours,
         "calibrated": calibrated,
+        "cause": None,  # of a miss, where it is known
     }
 
 
@@ -153,3 +158,25 @@ def _dispatch(table: dict[str, Any], runs: int, seed: int) -> Iterator[Figure]:
         round(next(gaps), 2),
         estimate(next(gaps)),
     )
+
+
+def _lifecycle(
+    table: dict[str, Any],
+    seeds: list[int],
+    workers: int | None,
+    on_progress: Callable[[int, int], None],
+) -> Iterator[Figure]:
+    scenario, cases, totals = load_scenario("lifecycle", split="test"), table["cases"], {}
+    jobs = [(scenario, setting, "heuristic", seeds) for setting in cases.values()]
+    for outcome, case in zip(run_jobs(run_setting, jobs, workers), cases, strict=True):
+        totals[case] = outcome.metrics
+        on_progress(len(totals), len(cases))
+    for each in table["figures"]:
+        values, reference = (totals[case][each["metric"]] for case in (each["case"], "reference"))
+        if each.get("saving"):
+            ours = saving(values, reference)
+        else:
+            ours = estimate((values - reference) / each.get("per", 1))
+        name, calibrated = f"{each['case']}: {each['name']}", each.get("calibrated", False)
+        figure = _figure(name, each["source"], each["published"], ours, calibrated)
+        yield figure | {"cause": each.get("cause")}

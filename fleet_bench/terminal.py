@@ -13,6 +13,10 @@ from rich.text import Text
 _SHOWN_COUNTS = {
     "replacements": "replacements",
     "replacements_unfailed": "  not failed",
+    "tasks": "scheduled tasks",
+    "predicted_tasks": "predicted tasks",
+    "overdue_tasks": "overdue tasks",
+    "cancellations": "cancellations",
     "failures": "failures",
     "leases": "leases",
     "aog_events": "AOG events",
@@ -44,7 +48,7 @@ def print_results(results: dict[str, Any]) -> None:
     unit, suffix = (1e6, ", millions") if dearest >= 1e6 else (1, "")
 
     def row(label: str, values: list[Any], per: float, digits: int, sign: str = "") -> list[str]:
-        return [label, *(_interval(value, per, digits, sign) for value in values)]
+        return [label, *(format_interval(value, per, digits, sign) for value in values)]
 
     def metric(name: str) -> list[Any]:
         return [agent["metrics"].get(name) for agent in agents.values()]
@@ -56,6 +60,9 @@ def print_results(results: dict[str, Any]) -> None:
         if base := reference["metrics"]["cost"]["mean"]:
             rows.append(row("  in %", differences, base / 100, 1, "+"))
     rows.append(row("maintenance cost", metric("maintenance_cost"), unit, 3))
+    if scenario["kind"] == "lifecycle":
+        rows.append(row("  planned work", metric("planned_cost"), unit, 3))
+        rows.append(row("net present value", metric("npv"), unit, 3))
     for name, label in _SHOWN_COUNTS.items():
         if any(value and value["mean"] for value in metric(name)):
             rows.append(row(label, metric(name), 1, 2))
@@ -69,7 +76,7 @@ def print_results(results: dict[str, Any]) -> None:
     print_table(["", *agents], rows)
 
 
-def _interval(value: dict[str, Any] | None, per: float, digits: int, sign: str) -> str:
+def format_interval(value: dict[str, Any] | None, per: float, digits: int, sign: str = "") -> str:
     if value is None:
         return ""
     mean, high = value["mean"], value["ci95"][1]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import typer
 
-from fleet_bench.cli import benchmark, dispatch, reproduce, rul, train, tune
+from fleet_bench.cli import benchmark, dispatch, lifecycle, reproduce, rul, train, tune
 
 app = typer.Typer(
     help="Predictive maintenance of aircraft fleets: train agents, and benchmark them.",
@@ -19,6 +19,7 @@ app.command()(train.train)
 app.command()(benchmark.benchmark)
 app.command()(tune.tune)
 app.command()(dispatch.dispatch)
+app.command()(lifecycle.lifecycle)
 app.command()(reproduce.reproduce)
 app.command("list")(benchmark.list_names)
 app.add_typer(rul.app, name="rul")

@@ -7,7 +7,9 @@ import typer
 
 ScenarioName = Annotated[
     str,
-    typer.Argument(metavar="SCENARIO", help="cooling, engines, brakes, dispatch, or a TOML file."),
+    typer.Argument(
+        metavar="SCENARIO", help="cooling, engines, brakes, dispatch, lifecycle, or a TOML file."
+    ),
 ]
 Overrides = Annotated[
     list[str] | None,

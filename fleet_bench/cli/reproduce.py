@@ -1,6 +1,7 @@
 """`fleet-env reproduce`."""
 
 import json
+import textwrap
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,7 +15,7 @@ def reproduce(
         str | None, typer.Argument(help="A built-in scenario.  [default: all]")
     ] = None,
     episodes: Annotated[
-        int | None, typer.Option(min=2, help="[default: 1,000, 200, 300 and 20 seeds]")
+        int | None, typer.Option(min=2, help="[default: 20 to 1,000, by scenario]")
     ] = None,
     seed: Annotated[int, typer.Option(**SEED_RANGE)] = 0,
     cmapss: Annotated[
@@ -44,6 +45,9 @@ def reproduce(
             header = [name, "source", "published", "ours", "95% interval", "calibrated on it"]
             terminal.print_table(header, [_row(each) for each in figures[name]])
             print()
+            for each in figures[name]:
+                if each["cause"]:
+                    print(textwrap.fill(f"Missed, {each['figure']}. {each['cause']}", 100))
     if as_json:
         print(json.dumps(figures))
 

@@ -126,7 +126,7 @@ def test_another_planner_can_take_over_milp(cli):
 
 def test_list_names_what_the_other_commands_take(cli):
     names = cli("list --json")
-    assert names["scenarios"] == ["brakes", "cooling", "dispatch", "engines"]
+    assert names["scenarios"] == ["brakes", "cooling", "dispatch", "engines", "lifecycle"]
     for scenario, agents in names["agents"].items():
         assert {"milp", "milp-tuned", "corrective", "random", "ppo"} < set(agents)
         line = f"benchmark {scenario} --set days=9 --episodes 1 --workers 1 --json --agents"

@@ -1,0 +1,1 @@
+"""What prognostics are worth over an aircraft's life."""

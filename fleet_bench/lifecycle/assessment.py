@@ -1,0 +1,123 @@
+"""One prognostic system against the same aircraft without it, on the same luck."""
+
+import sys
+from collections.abc import Callable, Mapping
+from contextlib import redirect_stdout
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fleet_bench.evaluation import EPISODES_PER_JOB, check_run, episode_seeds
+from fleet_bench.roster import make_agent
+from fleet_bench.statistics import estimate
+from fleet_bench.workers import run_jobs
+from fleet_env import InputError, Scenario, load_scenario
+from fleet_env.errors import blaming
+from fleet_env.lifecycle.simulator import LifecycleSimulator
+from fleet_env.rollout import play_out
+from fleet_env.scenarios.lifecycle import LifecycleScenario
+
+__all__ = ["assess"]
+
+FORMAT, VERSION = "assessment", 1
+SETTINGS = ("coverage", "redundancy", "escalation", "false_alarms", "missed_failures")
+NO_PROGNOSTICS = dict.fromkeys(SETTINGS, 0.0)
+
+
+class Outcome(NamedTuple):
+    """Each with one row a run."""
+
+    metrics: dict[str, np.ndarray]
+    cash_flows: dict[str, np.ndarray]
+
+    @classmethod
+    def join(cls, parts: list["Outcome"]) -> "Outcome":
+        return cls(
+            *(
+                {name: np.concatenate([each[name] for each in tables]) for name in tables[0]}
+                for tables in zip(*parts, strict=True)
+            )
+        )
+
+
+def assess(
+    scenario: Scenario,
+    *,
+    agent: str = "heuristic",
+    runs: int = 100,
+    seed: int = 0,
+    workers: int | None = None,
+    on_progress: Callable[[int, int], None] = lambda done, total: None,
+) -> dict[str, Any]:
+    """The document that `fleet-env lifecycle --json` prints, for the scenario's own setting."""
+    chosen = require_lifecycle(scenario)
+    check_run(chosen, [agent], runs, seed)
+    setting, seeds = {name: getattr(chosen, name) for name in SETTINGS}, episode_seeds(seed, runs)
+    jobs = [
+        (chosen, each, agent, seeds[at : at + EPISODES_PER_JOB])
+        for each in (NO_PROGNOSTICS, setting)
+        for at in range(0, runs, EPISODES_PER_JOB)
+    ]
+    parts = []
+    for part in run_jobs(run_setting, jobs, workers):
+        parts.append(part)
+        on_progress(len(parts), len(jobs))
+    reference, assessed = (
+        Outcome.join(parts[: len(jobs) // 2]),
+        Outcome.join(parts[len(jobs) // 2 :]),
+    )
+    gain = (assessed.metrics["npv"] - reference.metrics["npv"]) / chosen.aircraft
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "scenario": chosen.model_dump(mode="json"),
+        "agent": agent,
+        "runs": runs,
+        "seed": seed,
+        "setting": setting,
+        "most_it_may_cost": {
+            "at_delivery": estimate(gain),
+            "a_year": estimate(gain / _annuity(chosen)),
+        },
+        "difference": differences(assessed.metrics, reference.metrics),
+        "reference": _summarise(reference),
+        "assessed": _summarise(assessed),
+    }
+
+
+def require_lifecycle(scenario: Scenario) -> LifecycleScenario:
+    if not isinstance(scenario, LifecycleScenario):
+        raise InputError(f"scenario {scenario.name} is of kind {scenario.kind!r}, not 'lifecycle'")
+    return scenario
+
+
+def run_setting(
+    scenario: Scenario, setting: Mapping[str, float], agent: str, seeds: list[int]
+) -> Outcome:
+    changed = load_scenario(scenario, **setting)
+    with redirect_stdout(sys.stderr), blaming(f"agent {agent}"):
+        simulator = play_out(make_agent(agent, changed), changed, seeds)
+    assert isinstance(simulator, LifecycleSimulator)
+    return Outcome(simulator.metrics(), simulator.cash_flows())
+
+
+def differences(
+    metrics: Mapping[str, np.ndarray], reference: Mapping[str, np.ndarray]
+) -> dict[str, dict[str, Any]]:
+    return {name: estimate(values - reference[name]) for name, values in metrics.items()}
+
+
+def _annuity(scenario: LifecycleScenario) -> float:
+    """The present value of a dollar a year that rises with inflation."""
+    economy, years = scenario.economy, np.arange(scenario.years)
+    return np.sum((1 + economy.inflation) ** years / (1 + economy.discount_rate) ** (years + 1))
+
+
+def _summarise(outcome: Outcome) -> dict[str, Any]:
+    return {
+        "metrics": {name: estimate(values) for name, values in outcome.metrics.items()},
+        "by_year": {
+            name: flows.mean(axis=0).tolist() for name, flows in outcome.cash_flows.items()
+        },
+        "per_run": {name: values.tolist() for name, values in outcome.metrics.items()},
+    }

@@ -1,0 +1,141 @@
+"""Every combination of settings against the reference. Each is saved as it finishes."""
+
+import itertools
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from fleet_bench.evaluation import check_run, episode_seeds
+from fleet_bench.exports import write_csv
+from fleet_bench.folders import folder_to_resume, new_folder, require_same
+from fleet_bench.lifecycle.assessment import (
+    NO_PROGNOSTICS,
+    SETTINGS,
+    Outcome,
+    differences,
+    require_lifecycle,
+    run_setting,
+)
+from fleet_bench.records import load_record
+from fleet_bench.statistics import estimate
+from fleet_bench.workers import run_jobs
+from fleet_env import InputError, Scenario, load_scenario
+from fleet_env.scenarios.loading import scenario_from
+from fleet_env.storage import open_archive, save_archive, write_atomically
+from fleet_env.validation import Table
+
+SWEEP_FILE = "sweep.json"
+PART_FORMAT, PART_VERSION = "sweep setting", 1
+MAX_SETTINGS = 100_000
+RUNS_PER_BATCH = 100
+QUARTERS = [0.0, 0.25, 0.5, 0.75, 1.0]
+PAPER_GRID = {  # Table 8
+    "coverage": QUARTERS,
+    "redundancy": [tenths / 10 for tenths in range(11)],
+    "escalation": QUARTERS,
+}
+
+
+class Sweep(Table):
+    """What a sweep was asked for, which resuming may not change."""
+
+    format: Literal["sweep"] = "sweep"
+    version: Literal[1] = 1
+    scenario: dict[str, Any]
+    grid: dict[str, list[float]]
+    agent: str = "heuristic"
+    runs: int = 100
+    seed: int = 0
+
+    def settings(self) -> list[dict[str, float]]:
+        """The reference, and then the grid, less the reference if that is in it."""
+        grid = (
+            dict(zip(self.grid, each, strict=True))
+            for each in itertools.product(*self.grid.values())
+        )
+        return [NO_PROGNOSTICS, *(each for each in grid if each != NO_PROGNOSTICS)]
+
+
+def start(
+    scenario: Scenario, axes: dict[str, list[float]], options: dict[str, Any], folder: Path | None
+) -> tuple[Sweep, Path]:
+    """An axis that is not given takes the paper's values, or else the scenario's own."""
+    own = {name: [getattr(require_lifecycle(scenario), name)] for name in SETTINGS}
+    grid = own | PAPER_GRID | axes
+    if (size := math.prod(map(len, grid.values()))) > MAX_SETTINGS:
+        raise InputError(f"that makes {size:,} settings, and a sweep takes {MAX_SETTINGS:,}")
+    for name, values in grid.items():
+        for value in values:
+            load_scenario(scenario, **{name: value})
+    sweep = Sweep(scenario=scenario.model_dump(mode="json"), grid=grid, **options)
+    check_run(scenario, [sweep.agent], sweep.runs, sweep.seed)
+    folder = new_folder(folder, f"{scenario.name}-sweep")
+    write_atomically(folder / SWEEP_FILE, sweep.model_dump_json())
+    return sweep, folder
+
+
+def resume(
+    scenario: Scenario, overridden: bool, asked: dict[str, Any], folder: Path | None
+) -> tuple[Sweep, Path]:
+    folder = folder_to_resume(folder, f"{scenario.name}-sweep", SWEEP_FILE)
+    sweep = load_record(Sweep, folder / SWEEP_FILE)
+    values = scenario.model_dump(mode="json") if overridden else {"name": scenario.name}
+    require_same(folder, sweep.scenario, values)
+    require_same(folder, sweep.model_dump() | sweep.grid, asked)
+    return sweep, folder
+
+
+def finish(
+    sweep: Sweep, folder: Path, workers: int | None, on_progress: Callable[[int, int], None]
+) -> list[dict[str, Any]]:
+    """Run what is missing. Returns each setting of the grid with its metrics and differences."""
+    scenario, settings = scenario_from(sweep.scenario, str(folder)), sweep.settings()
+    paths = [folder / "settings" / f"{number}.npz" for number in range(len(settings))]
+    missing = [number for number, path in enumerate(paths) if not path.exists()]
+    seeds = episode_seeds(sweep.seed, sweep.runs)
+    jobs = [(scenario, settings[number], sweep.agent, seeds) for number in missing]
+    on_progress(done := len(paths) - len(missing), len(paths))
+    for metrics, number in zip(run_jobs(_run, jobs, workers), missing, strict=True):
+        save_archive(paths[number], PART_FORMAT, PART_VERSION, settings[number], metrics)
+        on_progress(done := done + 1, len(paths))
+
+    reference, results = _load(paths[0], NO_PROGNOSTICS), []
+    for setting, path in zip(settings, paths, strict=True):
+        if all(setting[name] in values for name, values in sweep.grid.items()):
+            metrics = _load(path, setting)
+            means = {name: estimate(values) for name, values in metrics.items()}
+            gains = differences(metrics, reference)
+            results.append({"setting": setting, "metrics": means, "difference": gains})
+    write_csv(folder / "sweep.csv", [_row(each, sweep.version) for each in results])
+    return results
+
+
+def _run(
+    scenario: Scenario, setting: dict[str, float], agent: str, seeds: list[int]
+) -> dict[str, np.ndarray]:
+    batches = (seeds[at : at + RUNS_PER_BATCH] for at in range(0, len(seeds), RUNS_PER_BATCH))
+    return Outcome.join([run_setting(scenario, setting, agent, each) for each in batches]).metrics
+
+
+def _load(path: Path, setting: dict[str, float]) -> dict[str, np.ndarray]:
+    with open_archive(path, PART_FORMAT, PART_VERSION) as (header, metrics):
+        if {name: header[name] for name in setting} != setting:
+            raise ValueError("it holds another setting than the sweep's; delete it and resume")
+        return metrics
+
+
+def _row(result: dict[str, Any], version: int) -> dict[str, Any]:
+    # A bare `false_alarms` is the metric that counts them.
+    row = {f"setting_{name}": value for name, value in result["setting"].items()}
+    for name, change in result["difference"].items():
+        low, high = change["ci95"]
+        row[name] = result["metrics"][name]["mean"]
+        row |= {
+            f"{name}_change": change["mean"],
+            f"{name}_change_low": low,
+            f"{name}_change_high": high,
+        }
+    return row | {"format_version": version}
