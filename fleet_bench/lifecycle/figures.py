@@ -98,3 +98,5 @@ def _select(
 def _finish(axes: Axes, along: str, title: str) -> None:
     axes.set(xlabel=along.replace("_", " "), title=title, axisbelow=True)
     axes.grid(alpha=0.3)
+    if along != "coverage":  # whose bars are labelled one by one
+        axes.xaxis.set_major_formatter("{x:g}")
