@@ -1,5 +1,6 @@
 """Compile with numba, with a disk cache that is neither stale nor required."""
 
+import inspect
 import zlib
 from collections.abc import Callable
 from functools import cache
@@ -7,12 +8,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def jit(function: Function) -> Function:
-    """Compile a function. It may call compiled functions of its own folder and of `draws` only."""
+    """Compile a function. What it calls in other folders must be imported by name."""
     return _compile(function)
 
 
@@ -23,7 +25,11 @@ def kernel(function: Function) -> Function:
 
 def _compile(function: Function, **options: bool) -> Function:
     # numba names cache files after the function and watches only that function's own file.
-    function.__qualname__ += _fingerprint(Path(function.__code__.co_filename).parent)
+    imported = [each.__qualname__ for each in function.__globals__.values() if is_jitted(each)]
+    checksum = zlib.crc32(
+        " ".join(imported).encode(), _checksum(Path(inspect.getfile(function)).parent)
+    )
+    function.__qualname__ += f"_{checksum:08x}"
     njit: Any = numba.njit
     try:
         compiled = njit(function, cache=True, error_model="numpy", **options)
@@ -33,7 +39,5 @@ def _compile(function: Function, **options: bool) -> Function:
 
 
 @cache
-def _fingerprint(folder: Path) -> str:
-    paths = [*sorted(folder.glob("*.py")), Path(__file__).with_name("draws.py")]
-    sources = b"".join(path.read_bytes() for path in paths)
-    return f"_{zlib.crc32(sources):08x}"
+def _checksum(folder: Path) -> int:
+    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py"))))
