@@ -7,6 +7,7 @@ from fleet_env.fleet.observation import Layout
 from fleet_env.fleet.observing import observe
 from fleet_env.fleet.state import METRICS, State, World
 from fleet_env.jit import kernel
+from fleet_env.prognostics.noise import blur
 from fleet_env.prognostics.sources import load_bank
 from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.simulator import Simulator
@@ -20,7 +21,9 @@ class FleetSimulator(Simulator):
     def __init__(self, scenario: FleetScenario, fleets: int) -> None:
         layout = Layout(scenario)
         super().__init__(scenario, layout, fleets)
-        self._world = World.build(scenario, layout, getattr(load_bank(scenario), scenario.split))
+        lives = getattr(load_bank(scenario), scenario.split)
+        lives = blur(lives, scenario.forecast_noise, scenario.lives.horizon)
+        self._world = World.build(scenario, layout, lives)
         self._state = State.allocate(scenario, self.fleets)
         self._mask_bits = np.zeros(self._state.parts.shape, np.int64)
 

@@ -124,6 +124,7 @@ class FleetScenario(Scenario):
     spares: Limit = "unlimited"
     repair_days: int = Field(default=1, ge=1, le=1000)
     forecast: Literal["model", "perfect"] = "model"
+    forecast_noise: float = Field(default=0.0, ge=0, le=3)
     system: System
     slots: Slots
     costs: Costs
