@@ -11,6 +11,7 @@ from baselines.fixed_age import FixedAge
 from baselines.grouping import AgeGroupingSettings, Grouping, GroupingSettings
 from baselines.lifecycle.packers import ExactPacker, PackingSettings, QuickPacker
 from baselines.lifecycle.rules import BlockChecks, BlockSettings, WhenDue
+from baselines.lookahead.policy import Lookahead, LookaheadSettings
 from baselines.priority import PriorityRules
 from baselines.random_policy import Random
 from baselines.reliability.policy import ReliabilityMilp, ReliabilitySettings
@@ -74,7 +75,8 @@ def _fleet_recipes(scenario: FleetScenario) -> dict[str, Recipe]:
             "reliability": Recipe(ReliabilityMilp, ReliabilitySettings),
             "alarm": Recipe(Alarm, AlarmSettings, ("alarm",), is_alias=True),
             "grouping": Recipe(partial(Grouping, groups=True), GroupingSettings),
-        }[planner]
+        }[planner],
+        "lookahead": Recipe(Lookahead, LookaheadSettings),
     }
 
 

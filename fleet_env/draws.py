@@ -22,3 +22,7 @@ def uniform(key: np.uint64, what: int, aircraft: int, component: int, nth: int) 
     """A number in [0, 1)."""
     address = np.uint64((what << 60) | (aircraft << 40) | (component << 32) | nth)
     return float(_scramble(key ^ _scramble(address)) >> np.uint64(11)) / 2.0**53
+
+
+def episode_key(generator: np.random.Generator) -> np.uint64:
+    return generator.integers(2**64, dtype=np.uint64)

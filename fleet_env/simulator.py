@@ -8,6 +8,7 @@ import numpy as np
 from gymnasium import spaces
 from gymnasium.error import ResetNeeded
 
+from fleet_env.draws import episode_key
 from fleet_env.errors import InputError
 from fleet_env.layout import BaseLayout
 from fleet_env.scenarios.schema import Scenario
@@ -37,7 +38,7 @@ class Simulator(ABC):
     def reset(self, generators: Sequence[np.random.Generator]) -> np.ndarray:
         """Start new episodes, each keyed by one draw from its own generator."""
         self._days_left = self.scenario.days
-        return self._start(np.array([each.integers(2**64, dtype=np.uint64) for each in generators]))
+        return self._start(np.array([episode_key(each) for each in generators]))
 
     def step(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Run a day on one action a fleet. Returns fresh observations and rewards."""

@@ -23,9 +23,10 @@ def draw_life(
     lives: np.ndarray, key: np.uint64, aircraft: int, component: int, nth: int, age: int
 ) -> Record:
     """Any of the lives that outlast `age`, all equally likely."""
-    first = 0
-    while lives[first].length <= age:
-        first += 1
+    first, last = 0, (len(lives) - 1) * (age > 0)
+    while first < last:
+        middle = (first + last) // 2
+        first, last = (middle + 1, last) if lives[middle].length <= age else (first, middle)
     return lives[first + int(uniform(key, LIFE, aircraft, component, nth) * (len(lives) - first))]
 
 

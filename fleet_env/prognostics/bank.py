@@ -77,6 +77,17 @@ class Lives:
         start = self.first_row[life]
         return self.forecasts[start : start + self.length[life] - self.onset[life]]
 
+    def days_below(self, horizon: float) -> tuple[np.ndarray, np.ndarray]:
+        """The row and the true RUL of each day with a forecast below `horizon`.
+
+        Lives that share all their rows count once.
+        """
+        firsts, counts = np.unique([self.first_row, self.length - self.onset], axis=1)
+        left = np.repeat(counts.cumsum(), counts) - 1 - np.arange(counts.sum())
+        rows = np.repeat(firsts + counts - 1, counts) - left
+        below = self.forecasts[rows, 0] < horizon
+        return rows[below], left[below]
+
 
 @dataclass(frozen=True, eq=False)
 class LifeBank:

@@ -128,6 +128,7 @@ def test_list_names_what_the_other_commands_take(cli):
     names = cli("list --json")
     assert names["scenarios"] == ["brakes", "cooling", "dispatch", "engines", "lifecycle"]
     for scenario, agents in names["agents"].items():
-        assert {"milp", "milp-tuned", "corrective", "random", "ppo"} < set(agents)
+        tuned = "heuristic-tuned" if scenario == "lifecycle" else "milp-tuned"
+        assert {"milp", tuned, "corrective", "random", "ppo"} < set(agents)
         line = f"benchmark {scenario} --set days=9 --episodes 1 --workers 1 --json --agents"
         assert list(cli(line, ",".join(agents))["agents"]) == agents

@@ -1,0 +1,1 @@
+"""Improve a simple rule by trying each choice on sampled futures."""
