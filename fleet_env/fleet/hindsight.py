@@ -1,0 +1,49 @@
+"""An episode's luck laid open, for bounds. No policy may use it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleet_env.draws import episode_key
+from fleet_env.fleet.luck import draw_age, draw_gap, draw_life, draw_past_slot
+from fleet_env.fleet.observation import Layout
+from fleet_env.fleet.state import World
+from fleet_env.jit import kernel
+from fleet_env.prognostics.sources import load_bank
+from fleet_env.scenarios.fleet import FleetScenario
+
+
+class Luck(NamedTuple):
+    lives: np.ndarray  # (aircraft, component, nth): days, and of the first only those it has left
+    own_slots: np.ndarray  # (aircraft, day)
+
+
+class Hindsight:
+    def __init__(self, scenario: FleetScenario) -> None:
+        lives = getattr(load_bank(scenario), scenario.split)
+        self._scenario, self._world = scenario, World.build(scenario, Layout(scenario), lives)
+
+    def reveal(self, seed: int, lives: int) -> Luck:
+        """Of the episode that `env.reset(seed=seed)` starts, with so many lives a position."""
+        scenario = self._scenario
+        luck = Luck(
+            np.empty((scenario.aircraft, scenario.components, lives), np.int64),
+            np.zeros((scenario.aircraft, scenario.days), bool),
+        )
+        _reveal(self._world, episode_key(np.random.default_rng(seed)), luck)
+        return luck
+
+
+@kernel
+def _reveal(world: World, key: np.uint64, luck: Luck) -> None:
+    for tail, position, nth in np.ndindex(luck.lives.shape):
+        age = 0 if nth else draw_age(world.rules[0], key, tail, position)
+        life = draw_life(world.lives, key, tail, position, nth, age)
+        luck.lives[tail, position, nth] = life.length - age
+    for tail, slots in enumerate(luck.own_slots):
+        day, nth = draw_past_slot(world, key, tail), 0
+        while day < len(slots):
+            if day >= 0:
+                slots[day] = True
+            day += draw_gap(world, key, tail, nth)
+            nth += 1
