@@ -1,31 +1,25 @@
 """Run agents on the same episodes, over several processes."""
 
 import platform
-import sys
-import time
 from collections.abc import Callable, Sequence
-from contextlib import redirect_stdout
 from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
 import fleet_env
+from fleet_bench.episodes import Job, Played, play_all
 from fleet_bench.roster import check_settings, make_agent
-from fleet_bench.statistics import estimate
-from fleet_bench.workers import run_jobs
+from fleet_bench.statistics import estimate, excess
 from fleet_env import InputError, Scenario
 from fleet_env.env import make_simulator
-from fleet_env.errors import blaming
-from fleet_env.rollout import play
+from fleet_env.scenarios.fleet import FleetScenario
 
 __all__ = ["benchmark"]
 
 FORMAT, VERSION = "benchmark", 1
 MAX_EPISODES = 1_000_000
 MAX_SEED = 2**32 - 1
-# Fixed, so that the number of workers cannot change what is computed.
-EPISODES_PER_JOB = 25
 PAIRED_METRICS = ("cost", "maintenance_cost")
 LIBRARIES = (
     "gymnasium",
@@ -46,24 +40,17 @@ def benchmark(
     episodes: int = 100,
     seed: int = 0,
     workers: int | None = None,
+    bound: bool = False,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> dict[str, Any]:
     """The document that `fleet-env benchmark --json` prints, on the scenario's own split."""
     check_run(scenario, agents, episodes, seed)
     seeds = episode_seeds(seed, episodes)
-    batches = [seeds[at : at + EPISODES_PER_JOB] for at in range(0, episodes, EPISODES_PER_JOB)]
-    jobs = [(name, scenario, batch) for name in agents for batch in batches]
-    on_progress(0, len(jobs))
-    outcomes: dict[str, list[dict[str, np.ndarray]]] = {name: [] for name in agents}
-    seconds = dict.fromkeys(agents, 0.0)
-    for done, (name, metrics, spent) in enumerate(run_jobs(_run, jobs, workers), 1):
-        outcomes[name].append(metrics)
-        seconds[name] += spent
-        on_progress(done, len(jobs))
-    totals = {
-        name: {metric: np.concatenate([each[metric] for each in parts]) for metric in parts[0]}
-        for name, parts in outcomes.items()
-    }
+    bound = bound and isinstance(scenario, FleetScenario)
+    jobs = [Job(scenario, name, seeds) for name in [*agents, *[None] * bound]]
+    played = play_all(jobs, workers, None, on_progress)
+    bounds = played.pop().totals["cost"] if bound else None
+    totals = {name: each.totals for name, each in zip(agents, played, strict=True)}
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -73,7 +60,11 @@ def benchmark(
         "episode_seeds": seeds,
         "versions": {"fleet-env": fleet_env.__version__, "python": platform.python_version()}
         | {library: version(library) for library in LIBRARIES},
-        "agents": {name: _summarise(name, totals) | {"seconds": seconds[name]} for name in agents},
+        "bound": None if bounds is None else estimate(bounds) | {"per_episode": bounds.tolist()},
+        "agents": {
+            name: _summarise(name, totals) | standing(each, scenario, bounds)
+            for name, each in zip(agents, played, strict=True)
+        },
     }
 
 
@@ -103,14 +94,14 @@ def warm_up(scenario: Scenario) -> None:
     simulator.masks()
 
 
-def _run(
-    name: str, scenario: Scenario, seeds: list[int]
-) -> tuple[str, dict[str, np.ndarray], float]:
-    # What an agent prints must not spoil the JSON on standard output.
-    with redirect_stdout(sys.stderr), blaming(f"agent {name}"):
-        policy = make_agent(name, scenario)
-        started = time.perf_counter()
-        return name, play(policy, scenario, seeds), time.perf_counter() - started
+def standing(played: Played, scenario: Scenario, bounds: np.ndarray | None) -> dict[str, Any]:
+    """An agent's percentage above the bound, and its times. A decision is one fleet's day."""
+    costs = played.totals["cost"]
+    return {
+        "gap_to_bound": None if bounds is None else excess(costs, bounds[: len(costs)]),
+        "seconds": played.seconds,
+        "seconds_a_decision": played.deciding_seconds / (len(costs) * max(1, scenario.days - 1)),
+    }
 
 
 def _summarise(name: str, totals: dict[str, dict[str, np.ndarray]]) -> dict[str, Any]:

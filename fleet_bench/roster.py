@@ -1,12 +1,15 @@
 """From an agent's name to its policy."""
 
+import hashlib
 import importlib
 import os
 import re
 import sys
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
+from agents.files import policy_file, shipped_weights
 from agents.settings import PpoSettings
 from baselines.catalogue import TUNED, make_baseline, recipes, settings_of
 from fleet_bench.tuning_file import TUNING_FILE, TuningRecord
@@ -14,32 +17,56 @@ from fleet_env import InputError, Policy, Scenario
 from fleet_env.errors import blaming, suggest
 from fleet_env.validation import validate
 
+SHIPPED_AGENTS = ("ppo", "ppo-1", "ppo-2")  # by training seed
+
 
 def agent_names(scenario: Scenario) -> list[str]:
-    return [*recipes(scenario), "ppo"]
+    return [*recipes(scenario), *SHIPPED_AGENTS]
 
 
 def make_agent(name: str, scenario: Scenario) -> Policy:
     """A baseline, `ppo` (the shipped weights), a training or tuning run, or `module:Class`."""
     if name in recipes(scenario):
         return make_baseline(name, scenario)
-    if name != "ppo" and (name.endswith(".json") or os.path.isfile(Path(name, TUNING_FILE))):
+    if _is_tuning_run(name):
         with blaming(name):
             record = TuningRecord.load(Path(name))
             return make_baseline(record.agent, scenario, **record.best()["settings"])
-    if name == "ppo" or os.path.exists(name):
+    if weights := _weights(name, scenario):
         import torch
 
         from agents.policy import TrainedPolicy
 
         torch.set_num_threads(1)  # episodes are spread over processes instead
-        return TrainedPolicy.load(scenario, None if name == "ppo" else name)
+        return TrainedPolicy.load(scenario, weights)
     if re.fullmatch(r"\w+(\.\w+)*:\w+", name):
         return _import_agent(name, scenario)
     raise InputError(
         f"scenario {scenario.name} has no agent {name!r}, {suggest(name, agent_names(scenario))} "
         "(a run's folder and module:Class work too)"
     )
+
+
+def identity(name: str, scenario: Scenario) -> Any:
+    """All that decides how an agent acts, apart from code, as JSON values."""
+    if name in recipes(scenario):
+        return [name, settings_of(name, scenario).model_dump(mode="json")]
+    if _is_tuning_run(name):
+        return [TuningRecord.load(Path(name)).model_dump(mode="json"), scenario.agents]
+    if weights := _weights(name, scenario):
+        return hashlib.sha256(weights.read_bytes()).hexdigest()
+    return [name, scenario.agents.get("custom")]
+
+
+def _is_tuning_run(name: str) -> bool:
+    has_file = name.endswith(".json") or os.path.isfile(Path(name, TUNING_FILE))
+    return has_file and name not in SHIPPED_AGENTS
+
+
+def _weights(name: str, scenario: Scenario) -> Path | None:
+    if name in SHIPPED_AGENTS:
+        return shipped_weights(scenario, SHIPPED_AGENTS.index(name))
+    return policy_file(name) if os.path.exists(name) else None
 
 
 def _import_agent(name: str, scenario: Scenario) -> Policy:
@@ -64,7 +91,9 @@ def _import_agent(name: str, scenario: Scenario) -> Policy:
 def usual_agents(scenario: Scenario, shipped: bool) -> list[str]:
     """The published baselines that can run, each once, and with `shipped` the weights too."""
     known = recipes(scenario)
-    names = [name for name in known if name != "random" and not name.endswith(TUNED)]
+    names = [
+        name for name in known if name not in ("random", "lookahead") and not name.endswith(TUNED)
+    ]
     names = [name for name in names if not known[name].is_alias]
     usable = []
     for name in names + ["ppo"] * shipped:

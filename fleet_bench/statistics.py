@@ -22,6 +22,11 @@ def saving(values: np.ndarray, reference: np.ndarray) -> dict[str, Any]:
     return estimate(100 * (1 - ratio - (values - ratio * reference) / reference.mean()))
 
 
+def excess(values: np.ndarray, reference: np.ndarray) -> dict[str, Any] | None:
+    """The percentage by which it is above the other. None if that is zero."""
+    return saving(2 * reference - values, reference) if reference.any() else None
+
+
 def bootstrap(
     sample: np.ndarray, statistics: Callable[[np.ndarray], dict[str, Any]], draws: int = 400
 ) -> dict[str, dict[str, Any]]:

@@ -59,6 +59,9 @@ def print_results(results: dict[str, Any]) -> None:
         rows.append(row("  paired difference", differences, unit, 3, "+"))
         if base := reference["metrics"]["cost"]["mean"]:
             rows.append(row("  in %", differences, base / 100, 1, "+"))
+    if results["bound"]:
+        label = f"  % above the bound, {results['bound']['mean'] / unit:.3f}"
+        rows.append(row(label, [agent["gap_to_bound"] for agent in agents.values()], 1, 1))
     rows.append(row("maintenance cost", metric("maintenance_cost"), unit, 3))
     if scenario["kind"] == "lifecycle":
         rows.append(row("  planned work", metric("planned_cost"), unit, 3))

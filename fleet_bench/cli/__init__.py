@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import typer
 
-from fleet_bench.cli import benchmark, dispatch, lifecycle, reproduce, rul, train, tune
+from fleet_bench.cli import benchmark, dispatch, leaderboard, lifecycle, reproduce, rul, train, tune
 
 app = typer.Typer(
     help="Predictive maintenance of aircraft fleets: train agents, and benchmark them.",
@@ -17,6 +17,7 @@ app = typer.Typer(
 )
 app.command()(train.train)
 app.command()(benchmark.benchmark)
+app.command()(leaderboard.leaderboard)
 app.command()(tune.tune)
 app.command()(dispatch.dispatch)
 app.command()(lifecycle.lifecycle)

@@ -30,6 +30,9 @@ def benchmark(
     episodes: Annotated[int, typer.Option(min=1, help="Episodes for each agent.")] = 100,
     seed: Annotated[int, typer.Option(**SEED_RANGE, help="Chooses the episodes.")] = 0,
     workers: Workers = None,
+    bound: Annotated[
+        bool, typer.Option(help="On a fleet, show each agent's gap to a lower bound.")
+    ] = True,
     out: Annotated[Path | None, typer.Option(help="A new folder for JSON and CSV results.")] = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
@@ -48,7 +51,13 @@ def benchmark(
         require_unused(out, "choose another --out")
     with terminal.progress_bar("benchmark") as advance, redirect_stdout(sys.stderr):
         results = evaluation.benchmark(
-            chosen, names, episodes=episodes, seed=seed, workers=workers, on_progress=advance
+            chosen,
+            names,
+            episodes=episodes,
+            seed=seed,
+            workers=workers,
+            bound=bound,
+            on_progress=advance,
         )
     if as_json:
         print(json.dumps(results))

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fleet_bench.evaluation import EPISODES_PER_JOB, check_run, episode_seeds
+from fleet_bench.episodes import EPISODES_PER_JOB
+from fleet_bench.evaluation import check_run, episode_seeds
 from fleet_bench.roster import make_agent
 from fleet_bench.statistics import estimate
 from fleet_bench.workers import run_jobs

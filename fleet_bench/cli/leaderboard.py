@@ -1,0 +1,77 @@
+"""`fleet-env leaderboard`."""
+
+import json
+import os
+import platform
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fleet_bench.cli.options import SEED_RANGE, AsJson, Overrides, Resume, Workers, parse_overrides
+
+FORMAT, VERSION = "leaderboard", 1
+EPISODES, SEED = 500, 7
+STORE = "episodes"
+
+
+def leaderboard(
+    scenarios: Annotated[
+        list[str] | None, typer.Argument(help="Built-in scenarios.  [default: all]")
+    ] = None,
+    episodes: Annotated[int, typer.Option(min=2, help="For all but slow agents.")] = EPISODES,
+    seed: Annotated[int, typer.Option(**SEED_RANGE)] = SEED,
+    out: Annotated[
+        Path | None, typer.Option(help="The run's folder.  [default: runs/leaderboard-N]")
+    ] = None,
+    resume: Resume = False,
+    workers: Workers = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Rank every agent on every scenario, and write leaderboard.md.
+
+    A resumed run plays only the episodes whose scenario, settings or weights are new to it.
+    """
+    from fleet_bench import folders, terminal
+    from fleet_bench.leaderboard import page, standings
+    from fleet_env import InputError, load_scenario
+    from fleet_env.errors import suggest
+    from fleet_env.storage import write_atomically
+
+    changes, names = parse_overrides(overrides), scenarios or list(standings.PLAN)
+    for name in names:
+        if name not in standings.PLAN:
+            raise InputError(f"no built-in scenario {name!r}, {suggest(name, standings.PLAN)}")
+        load_scenario(name, **changes)
+    if resume:
+        folder = folders.folder_to_resume(out, FORMAT, STORE)
+        if not (folder / STORE).is_dir():
+            raise InputError(f"{folder} holds no leaderboard run to resume")
+    else:
+        folder = folders.new_folder(out, FORMAT)
+    boards = {}
+    for name in names:
+        with terminal.progress_bar(name) as advance:
+            boards[name] = standings.rank(
+                name, episodes, seed, workers, folder / STORE, advance, **changes
+            )
+    words = ["fleet-env leaderboard", *(scenarios or []), *(f"--set {x}" for x in overrides or [])]
+    words += [f"--episodes {episodes}"] * (episodes != EPISODES) + [f"--seed {seed}"] * (
+        seed != SEED
+    )
+    document = {"format": FORMAT, "version": VERSION, "command": " ".join(words), "seed": seed}
+    document |= {"hardware": _hardware(), "scenarios": boards}
+    write_atomically(folder / "leaderboard.json", json.dumps(document))
+    write_atomically(folder / "leaderboard.md", page.render(document))
+    print(json.dumps(document) if as_json else f"The page is {folder / 'leaderboard.md'}.")
+
+
+def _hardware() -> str:
+    name = platform.processor() or platform.machine()
+    with suppress(OSError):
+        if found := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+            name = found[1]
+    return f"{os.cpu_count()} cores of {name}"

@@ -1,0 +1,1 @@
+"""Every agent on every scenario, on one page."""

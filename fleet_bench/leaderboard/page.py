@@ -1,0 +1,97 @@
+"""The leaderboard as a Markdown page."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from fleet_bench.leaderboard.standings import PLAN
+from fleet_bench.roster import SHIPPED_AGENTS
+from fleet_bench.terminal import format_interval
+
+INTRODUCTION = """\
+# Leaderboard
+
+`{command}` writes this page. These figures are from {hardware}.
+
+All agents meet the same episodes of the test split, and a slow one plays the first of them.
+Figures are means ± their 95% intervals, and percentages are paired over the episodes that both
+played. The intervals cover the luck of episodes, not that of the life bank or of training: `ppo`,
+`ppo-1` and `ppo-2` are training seeds 0, 1 and 2. A decision is one fleet's day, in processor time,
+with up to 25 fleets to a batch. A transfer changes the scenario, with no new training or tuning."""
+
+
+def render(document: dict[str, Any]) -> str:
+    sections = [INTRODUCTION.format(**document)]
+    for name, board in document["scenarios"].items():
+        sections += [f"## {name.capitalize()}", _verdict(board), _ranking(PLAN[name], board)]
+        if board["transfers"]:
+            sections.append(_transfers(PLAN[name], board))
+    return "\n\n".join(sections) + "\n"
+
+
+def _verdict(board: dict[str, Any]) -> str:
+    rivals = {
+        f"`{name}`": row["excess_over_ppo"]["ci95"]
+        for name, row in board["agents"].items()
+        if name not in SHIPPED_AGENTS
+    }
+    winners = [name for name, (_, high) in rivals.items() if high < 0]
+    level = [name for name, (low, high) in rivals.items() if low <= 0 <= high]
+    sentences = [f"**Cheaper than `ppo`: {', '.join(winners)}.**"] * bool(winners)
+    sentences += [f"Level with `ppo`: {', '.join(level)}."] * bool(level)
+    sentences = sentences or ["`ppo` is cheaper than every baseline."]
+    if board["bound"]:
+        per, unit = _unit(board)
+        sentences.append(
+            f"The lower bound{unit} is {format_interval(board['bound'], per, 3 if unit else 1)}."
+        )
+    return " ".join(sentences)
+
+
+def _ranking(plan: dict[str, Any], board: dict[str, Any]) -> str:
+    (per, unit), parts, bounded = _unit(board), plan.get("parts", {}), bool(board["bound"])
+    header = ["agent", f"cost{unit.rstrip(',')}", f"against `{board['reference']}`, %"]
+    header += [f"{label} only, %" for label in parts.values()] + list(plan["safety"].values())
+    header += ["above the bound, %"] * bounded + ["µs a decision", "episodes"]
+    rows = []
+    for name, row in board["agents"].items():
+        cells = [f"`{name}`", format_interval(row["metrics"]["cost"], per, 3 if unit else 1)]
+        cells += [
+            _change(board, name, row, metric, 2 if parts else 1) for metric in ("cost", *parts)
+        ]
+        cells += [format_interval(row["metrics"][metric], 1, 2) for metric in plan["safety"]]
+        cells += [format_interval(row["gap_to_bound"], 1, 1)] * bounded
+        rows.append([*cells, f"{1e6 * row['seconds_a_decision']:,.0f}", str(row["episodes"])])
+    return _table(header, rows)
+
+
+def _transfers(plan: dict[str, Any], board: dict[str, Any]) -> str:
+    (per, unit), (metric, label) = _unit(board), next(iter(plan["safety"].items()))
+    header = ["transfer", "agent", f"cost{unit.rstrip(',')}", f"against `{board['reference']}`, %"]
+    rows = [
+        [
+            transfer if name == board["reference"] else "",
+            f"`{name}`",
+            format_interval(row["metrics"]["cost"], per, 3 if unit else 1),
+            _change(board, name, row, "cost", 1),
+            format_interval(row["metrics"][metric], 1, 2),
+            str(row["episodes"]),
+        ]
+        for transfer, table in board["transfers"].items()
+        for name, row in table.items()
+    ]
+    return _table([*header, label, "episodes"], rows)
+
+
+def _change(board: dict[str, Any], name: str, row: dict[str, Any], metric: str, digits: int) -> str:
+    return format_interval(
+        None if name == board["reference"] else row["excess"][metric], 1, digits, "+"
+    )
+
+
+def _unit(board: dict[str, Any]) -> tuple[float, str]:
+    cost = board["agents"][board["reference"]]["metrics"]["cost"]["mean"]
+    return (1e6, ", in millions,") if cost >= 1e5 else (1, "")
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
