@@ -32,7 +32,7 @@ class Checkpoint:
     budget: Budget
     steps: int = 0
     seconds: float = 0.0
-    # One entry an evaluation: steps, seconds, and the mean cost with its standard error.
+    # One entry an evaluation: steps, seconds, the mean cost with its standard error, and the score.
     curve: list[dict[str, float]] = field(default_factory=list)
     arrays: dict[str, np.ndarray] = field(default_factory=dict)
 

@@ -1,42 +1,41 @@
-"""A fleet's observation as one row for each aircraft, so that one network serves any fleet size."""
+"""A day's action as a series of small choices, so that one network serves any fleet size."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from fleet_env import Scenario
+from fleet_env.simulator import Simulator
 
 
 class Rows(NamedTuple):
-    """A unit is one thing that the network decides for an aircraft."""
+    """Questions for the network, each about one aircraft. Choice 0 should be to do nothing."""
 
-    features: np.ndarray  # (row, feature)
-    masks: np.ndarray  # (row, unit, choice)
-    entries: np.ndarray  # (row, unit): where each unit is in the batch's flattened actions
+    features: np.ndarray  # (row, feature), float32 and of about unit size
+    masks: np.ndarray  # (row, choice), with at least one choice allowed
+    aircraft: np.ndarray  # (row): fleet x the scenario's aircraft + tail
+
+
+Choose = Callable[[Rows], np.ndarray]
+"""Answers rows with one choice each. It keeps the rows, so their arrays must not be reused."""
 
 
 class Encoder(ABC):
-    """Builds rows, with masks narrowed to the choices that a learner has use for."""
+    """Asks only where there is something to decide, and offers only choices that are of use."""
 
-    def __init__(self, scenario: Scenario, observation_size: int) -> None:
-        """Call it last: it encodes a blank fleet to learn the rows' shape."""
-        counts = scenario.choice_counts
-        self._entries = len(counts)
-        blank = self.encode(
-            np.zeros((1, observation_size), np.float32), np.ones((1, counts.sum()), bool)
-        )
-        self.features = blank.features.shape[1]
-        self.units, self.choices = blank.masks.shape[1:]
+    features: int
+    choices: int
+
+    def reset(self, fleets: int) -> None:  # noqa: B027
+        """Start a batch of episodes."""
 
     @abstractmethod
-    def encode(
-        self, observations: np.ndarray, masks: np.ndarray, deciding_only: bool = False
-    ) -> Rows:
-        """A row for each aircraft. With `deciding_only`, those with no choice may be left out."""
+    def act(self, observations: np.ndarray, masks: np.ndarray, choose: Choose) -> np.ndarray:
+        """The fleets' actions. It may ask in turns, so that each row sees the earlier answers."""
 
-    def decode(self, rows: Rows, choices: np.ndarray, fleets: int) -> np.ndarray:
-        """The fleets' actions, from a choice for each unit of each row."""
-        actions = np.zeros(fleets * self._entries, np.int64)
-        actions[rows.entries] = choices
-        return actions.reshape(fleets, -1)
+    def shape_bills(
+        self, simulator: Simulator, before: np.ndarray, after: np.ndarray
+    ) -> np.ndarray:
+        """What training charges each (fleet, aircraft) for the step between two observations."""
+        return simulator.bills()

@@ -1,127 +1,94 @@
-"""Stable-Baselines3's PPO, with each aircraft as a row of the batch and masks inside the rows."""
+"""Proximal policy optimisation (Schulman et al., 2017), over masked decisions."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import torch
-from gymnasium import spaces
-from stable_baselines3 import PPO
-from stable_baselines3.common.logger import Logger
-from stable_baselines3.common.policies import BasePolicy
-from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
 
-from agents.encoder import Encoder
+from agents.experience import Batch, Collector
 from agents.network import AircraftNetwork
-from agents.rows import make_encoder
+from agents.rows import make_encoder, require_fit
 from agents.settings import PpoSettings
-from fleet_env import Scenario
-from fleet_env.adapters.sb3 import BatchVecEnv
-from fleet_env.env import make_simulator
+from fleet_env import Scenario, load_scenario
+
+MAX_GRADIENT_NORM = 0.5
 
 
-class AircraftVecEnv(BatchVecEnv):
-    """A row holds an aircraft's features and then its mask. Its reward is its share of the bill."""
-
-    def __init__(self, scenario: Scenario, fleets: int, encoder: Encoder) -> None:
-        self._encoder = encoder
-        size = encoder.features + encoder.units * encoder.choices
-        super().__init__(
-            make_simulator(scenario, fleets),
-            fleets * scenario.aircraft,
-            spaces.Box(-1, 2, (size,), np.float32),
-            spaces.MultiDiscrete(np.full(encoder.units, encoder.choices)),
+class Learner:
+    def __init__(self, scenario: Scenario, settings: PpoSettings, seed: int) -> None:
+        self._settings, self._rng = settings, np.random.default_rng(seed)
+        encoder = make_encoder(scenario, settings)
+        torch.manual_seed(seed)
+        self.network = AircraftNetwork(
+            encoder.features, encoder.choices, settings.width, settings.leave_bias
         )
+        self.optimiser = torch.optim.Adam(self.network.parameters(), eps=1e-5, fused=True)
+        worlds = [scenario, *(load_scenario(scenario, **each) for each in settings.variants)]
+        fleets = -(-settings.fleets // len(worlds))
+        for world in worlds[1:]:
+            require_fit(self.network, make_encoder(world, settings), world)
+        self._collectors = [
+            Collector(world, settings, fleets, self.network, self._rng) for world in worlds
+        ]
+        self.steps_per_round = fleets * len(worlds) * settings.rollout_days
 
-    def reset(self) -> np.ndarray:
-        return self._as_rows(self._simulator.reset(self._generators))
+    def learn(self, share_left: float) -> None:
+        """Play one rollout and update on it. `share_left` is how much of the budget remains."""
+        settings = self._settings
+        # Each world by itself, or a dear variant would drown out the others.
+        batches = [_normalised(batch) for each in self._collectors if (batch := each.collect())]
+        if not batches:
+            return
+        batch = Batch(*map(torch.cat, zip(*batches, strict=True)))
+        self.optimiser.param_groups[0]["lr"] = settings.learning_rate * share_left
+        rows = len(batch.choices)
+        # Minibatches of one size, because torch compiles a product anew for each shape.
+        size = settings.minibatch_rows
+        order = np.concatenate([self._rng.permutation(rows) for _ in range(settings.epochs)])
+        minibatches = np.resize(order, (max(1, len(order) // size), size))
+        with _quick_products():
+            for picked in torch.from_numpy(minibatches):
+                self._descend(Batch(*(each.index_select(0, picked) for each in batch)), share_left)
 
-    def step_wait(self) -> VecEnvStepReturn:
-        simulator = self._simulator
-        observations, _ = simulator.step(
-            self._encoder.decode(self._rows, self._actions, simulator.fleets)
-        )
-        rewards = -simulator.bills().ravel() * self.scenario.reward_scale
-        return self._conclude(self._as_rows(observations), rewards)
-
-    def _as_rows(self, observations: np.ndarray) -> np.ndarray:
-        self._rows = self._encoder.encode(observations, self._simulator.masks())
-        return np.hstack([self._rows.features, self._rows.masks.reshape(self.num_envs, -1)])
-
-
-class MaskedActorCritic(BasePolicy):
-    """What `PPO` asks of a policy, answered by an `AircraftNetwork`."""
-
-    def __init__(
-        self,
-        observation_space: spaces.Space[Any],
-        action_space: spaces.Space[Any],
-        learning_rate: Callable[[float], float],
-        use_sde: bool,
-        network: AircraftNetwork,
-    ) -> None:
-        super().__init__(observation_space, action_space)
-        self.network = network
-        self.optimizer = torch.optim.Adam(
-            network.parameters(), learning_rate(1), eps=1e-5, fused=True
-        )
-
-    def forward(self, rows: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
-        log_chances = self._log_chances(rows)
-        # The largest of chance / exponential noise is a draw from those chances.
-        actions = (log_chances.exp() / torch.empty_like(log_chances).exponential_()).argmax(dim=2)
-        return actions, self.predict_values(rows), _log_chance_of(actions, log_chances)
-
-    def evaluate_actions(
-        self, rows: torch.Tensor, actions: torch.Tensor
-    ) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
-        log_chances = self._log_chances(rows)
-        entropy = -(log_chances.exp() * log_chances).sum(dim=(1, 2))
-        return self.predict_values(rows), _log_chance_of(actions.long(), log_chances), entropy
-
-    def predict_values(self, rows: torch.Tensor) -> torch.Tensor:
-        return self.network.critic(rows[:, : self.network.shape["features"]])
-
-    def _predict(self, observation: Any, deterministic: bool = False) -> torch.Tensor:
-        return (
-            self._log_chances(observation).argmax(dim=2) if deterministic else self(observation)[0]
-        )
-
-    def _log_chances(self, rows: torch.Tensor) -> torch.Tensor:
-        shape = self.network.shape
-        features, masks = rows[:, : shape["features"]], rows[:, shape["features"] :] > 0
-        masks = masks.view(-1, shape["units"], shape["choices"])
-        return self.network.logits(features, masks).log_softmax(dim=2)
+    def _descend(self, batch: Batch, share_left: float) -> None:
+        network, settings = self.network, self._settings
+        logits = network.logits(batch.features, batch.masks)
+        loss = actor_loss(logits, batch, settings.clip_range, settings.entropy_bonus * share_left)
+        loss = loss + torch.nn.functional.mse_loss(network.values(batch.features), batch.returns)
+        self.optimiser.zero_grad()
+        loss.backward()
+        # Apart, so that a rare large bill in the critic's loss does not stall the actor.
+        for half in (network.actor, network.critic):
+            torch.nn.utils.clip_grad_norm_(half.parameters(), MAX_GRADIENT_NORM, foreach=True)
+        self.optimiser.step()
 
 
-def _log_chance_of(actions: torch.Tensor, log_chances: torch.Tensor) -> torch.Tensor:
-    return log_chances.gather(2, actions[..., None]).sum(dim=(1, 2))
+def _normalised(batch: Batch) -> Batch:
+    spread, mean = torch.std_mean(batch.advantages, correction=0)
+    return batch._replace(advantages=(batch.advantages - mean) / (spread + 1e-8))
 
 
-def build_ppo(
-    scenario: Scenario, settings: PpoSettings, seed: int, share_left: Callable[[], float]
-) -> tuple[PPO, AircraftNetwork]:
-    """A fresh learner. `share_left` says how much of the budget remains, for the learning rate."""
-    encoder = make_encoder(scenario, settings.attention)
-    env = AircraftVecEnv(scenario, -(-settings.rows // scenario.aircraft), encoder)
-    torch.manual_seed(seed)
-    network = AircraftNetwork(
-        encoder.features, encoder.units, encoder.choices, settings.width, settings.leave_bias
-    )
-    model = PPO(
-        MaskedActorCritic,  # type: ignore[arg-type]
-        env,
-        learning_rate=lambda _: settings.learning_rate * share_left(),
-        n_steps=settings.rollout_days,
-        batch_size=env.num_envs * settings.rollout_days // settings.minibatches,
-        n_epochs=settings.epochs,
-        gamma=settings.gamma,
-        gae_lambda=settings.gae_lambda,
-        clip_range=settings.clip_range,
-        ent_coef=settings.entropy_bonus,
-        policy_kwargs={"network": network},
-        seed=seed,
-        device="cpu",
-    )
-    model.set_logger(Logger(None, []))  # the default one leaves a folder in the temp directory
-    return model, network
+@contextmanager
+def _quick_products() -> Iterator[None]:
+    """Multiply matrices in bfloat16 where the processor can, which halves an update's time."""
+    products = torch.backends.mkldnn.matmul  # type: ignore[attr-defined]
+    before = products.fp32_precision
+    if torch.cpu.get_capabilities().get("avx512_bf16"):
+        products.fp32_precision = "bf16"
+    try:
+        yield
+    finally:
+        products.fp32_precision = before
+
+
+def actor_loss(
+    logits: torch.Tensor, batch: Batch, clip_range: float, entropy_bonus: float
+) -> torch.Tensor:
+    """Minus the clipped objective (Eq. 7) and the bonus, from (choice, row) logits."""
+    log_chances = logits.log_softmax(dim=0)
+    ratio = (log_chances.gather(0, batch.choices[None])[0] - batch.log_chances).exp()
+    clipped = ratio.clamp(1 - clip_range, 1 + clip_range)
+    gain = torch.minimum(ratio * batch.advantages, clipped * batch.advantages)
+    entropy = -(logits.softmax(dim=0) * log_chances).sum(dim=0)
+    return -(gain + entropy_bonus * entropy).mean()

@@ -2,13 +2,24 @@
 
 from typing import Any
 
-from agents.dispatch_rows import DispatchEncoder
+from agents.dispatch.encoder import DispatchEncoder
 from agents.encoder import Encoder
-from agents.fleet_rows import FleetEncoder
-from fleet_env import Scenario
+from agents.fleet.encoder import FleetEncoder
+from agents.network import AircraftNetwork
+from agents.settings import PpoSettings
+from fleet_env import InputError, Scenario
 
 _ENCODERS: dict[str, Any] = {"fleet": FleetEncoder, "dispatch": DispatchEncoder}
 
 
-def make_encoder(scenario: Scenario, attention: float | None) -> Encoder:
-    return _ENCODERS[scenario.kind](scenario, attention)
+def make_encoder(scenario: Scenario, settings: PpoSettings) -> Encoder:
+    return _ENCODERS[scenario.kind](scenario, settings)
+
+
+def require_fit(network: AircraftNetwork, encoder: Encoder, scenario: Scenario) -> None:
+    for name, count in (("choices", encoder.choices), ("features", encoder.features)):
+        if network.shape[name] != count:
+            raise InputError(
+                f"the network has {network.shape[name]} {name}, but {scenario.name} needs {count}; "
+                "the components, their redundancy and whether slots are shared must match"
+            )

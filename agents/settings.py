@@ -1,37 +1,61 @@
 """PPO's hyperparameters. A scenario changes them in its `[agents.ppo]` table."""
 
-from typing import Self
+from typing import Annotated, Any
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator
 
 from fleet_env.validation import Table
 
 
 class PpoSettings(Table):
-    rows: int = Field(default=512, ge=2, le=65_536)
-    """Aircraft simulated side by side, rounded up to whole fleets."""
-    rollout_days: int = Field(default=128, ge=2, le=4096)
+    steps: int | None = Field(default=None, ge=1)
+    """Fleet-days to learn from, unless the command says. With neither, it takes three minutes."""
+    fleets: int = Field(default=128, ge=1, le=4096)
+    """Fleets simulated side by side."""
+    variants: list[dict[str, Any]] = Field(default=[], max_length=16)
+    """Overrides of the scenario to train on as well. Each takes an equal share of the fleets."""
+    rollout_days: int = Field(default=128, ge=1, le=4096)
     """Days played between updates."""
-    minibatches: int = Field(default=32, ge=1, le=1024)
+    minibatch_rows: int = Field(default=1024, ge=2)
     epochs: int = Field(default=2, ge=1, le=100)
-    learning_rate: float = Field(default=2e-3, gt=0, le=1)
-    """At the start. It falls linearly to zero over the budget."""
-    gamma: float = Field(default=0.995, gt=0, le=1)
-    gae_lambda: float = Field(default=0.95, ge=0, le=1)
+    learning_rate: float = Field(default=4e-3, gt=0, le=1)
+    """At the start. It falls linearly to zero over the budget, as `entropy_bonus` does."""
+    gamma: float = Field(default=0.99, gt=0, le=1)
+    """For each day between two decisions, as `gae_lambda` is."""
+    gae_lambda: float = Field(default=0.85, ge=0, le=1)
     clip_range: float = Field(default=0.2, gt=0)
-    entropy_bonus: float = Field(default=0.0, ge=0)
+    entropy_bonus: float = Field(default=0.05, ge=0)
     width: int = Field(default=64, ge=1, le=1024)
     """Neurons in each of the two hidden layers, of the actor and of the critic."""
-    leave_bias: float = 4.0
-    """The starting logit of doing nothing, which is nearly always right."""
-    attention: float | None = Field(default=None, gt=0)
-    """Parts forecast to last this long are left alone: days in a fleet, hours in dispatch."""
-    evaluation_episodes: int = Field(default=16, ge=1, le=1000)
+    leave_bias: float = 2.0
+    """The starting logit of doing nothing, which is usually right."""
+    evaluation_episodes: int = Field(default=32, ge=1, le=1000)
 
-    @model_validator(mode="after")
-    def _equal_minibatches(self) -> Self:
-        if self.rollout_days % self.minibatches:
-            raise ValueError(
-                f"minibatches {self.minibatches} should divide rollout_days {self.rollout_days}"
-            )
-        return self
+    # What training charges. None of it changes the cost that is reported.
+    shared_bill: bool = False
+    """Charge each decision with the whole fleet's bill, and not only its own aircraft's."""
+    part_value: float = Field(default=1.0, ge=0)
+    """A whole life's worth, in replacements. Removing a part earns the share that was used."""
+    interest: float = Field(default=0.0, ge=0, le=1)
+    """On dispatch: the daily charge for life that is paid for and not yet used."""
+    slot_toll: float = Field(default=0.0, ge=0)
+    """For taking a day's last place, times the risk of failure for the aircraft that loses it."""
+    failure_surcharge: float = Field(default=0.0, ge=0)
+    aog_day_surcharge: float = Field(default=0.0, ge=0)
+
+    # What the policy sees and may do. All but the first are for fleet scenarios.
+    attention: float | None = Field(default=None, gt=0)
+    """Parts forecast to last this long are left alone: days in a fleet, hours on dispatch."""
+    replace_healthy: bool = False
+    """Whether a visit may also take parts that are beyond `attention`."""
+    watch_spares: bool = True
+    """Whether it sees the spare pool, and the aircraft that will draw on it next."""
+    memory_days: list[Annotated[float, Field(ge=1)]] = Field(default=[], max_length=8)
+    """The spans of the running averages that it keeps of each forecast."""
+
+    @field_validator("variants")
+    @classmethod
+    def _same_split(cls, variants: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        if any("split" in each for each in variants):
+            raise ValueError("training uses the train split only")
+        return variants

@@ -8,8 +8,9 @@ import numpy as np
 import torch
 
 from agents.checkpoint import Checkpoint
-from agents.policy import POLICY_FILE, TrainedPolicy
-from agents.ppo import build_ppo
+from agents.files import POLICY_FILE
+from agents.policy import TrainedPolicy
+from agents.ppo import Learner
 from fleet_env.rollout import play
 
 EVALUATIONS = 8
@@ -22,24 +23,24 @@ def train(run: Checkpoint, folder: Path, on_progress: Callable[[Checkpoint], Non
     scenario, settings = run.scenario, run.settings
     # A resumed run meets new episodes, not its first ones again.
     seed = int(np.random.SeedSequence([run.seed, run.steps]).generate_state(1)[0])
-    model, network = build_ppo(scenario, settings, seed, lambda: 1 - run.share_done)
-    optimiser = model.policy.optimizer
+    learner = Learner(scenario, settings, seed)
+    network, optimiser = learner.network, learner.optimiser
     if run.arrays:
         run.restore(network, optimiser)
     else:
         run.save(folder)
-    policy = TrainedPolicy(scenario, network, settings.attention)
+    policy = TrainedPolicy(scenario, network, settings)
     started = time.monotonic() - run.seconds
     saved_share, saved_seconds = run.share_done, run.seconds
 
     while run.share_done < 1:
-        model.learn(1, reset_num_timesteps=False)  # one rollout and one update
-        run.steps += model.n_envs // scenario.aircraft * settings.rollout_days
+        learner.learn(1 - run.share_done)
+        run.steps += learner.steps_per_round
         run.seconds = time.monotonic() - started
         new_stage = int(run.share_done * EVALUATIONS) > int(saved_share * EVALUATIONS)
         if new_stage or run.seconds - saved_seconds > MAX_SECONDS_UNSAVED:
             point = {"steps": run.steps, "seconds": run.seconds} | _evaluate(policy, run)
-            if all(point["cost"] <= earlier["cost"] for earlier in run.curve):
+            if all(point["score"] <= earlier["score"] for earlier in run.curve):
                 policy.save(folder / POLICY_FILE)
             run.curve.append(point)
             run.capture(network, optimiser)
@@ -49,10 +50,21 @@ def train(run: Checkpoint, folder: Path, on_progress: Callable[[Checkpoint], Non
 
 
 def _evaluate(policy: TrainedPolicy, run: Checkpoint) -> dict[str, float]:
-    """The cost on the train split, always on the same episodes, which no benchmark seed gives."""
-    seeds = [2**63 + episode for episode in range(run.settings.evaluation_episodes)]
-    costs = play(policy, run.scenario, seeds)["cost"]
+    """The cost on the train split, always on the same episodes, which no benchmark seed gives.
+
+    The score adds the surcharges, so that the best policy is not the one that gambles most.
+    """
+    settings = run.settings
+    seeds = [2**63 + episode for episode in range(settings.evaluation_episodes)]
+    totals = play(policy, run.scenario, seeds)
+    costs = totals["cost"]
+    scores = (
+        costs
+        + settings.failure_surcharge * totals.get("failures", 0)
+        + settings.aog_day_surcharge * totals.get("aog_days", 0)
+    )
     return {
         "cost": float(costs.mean()),
         "cost_error": float(costs.std() / max(1, len(costs) - 1) ** 0.5),
+        "score": float(scores.mean()),
     }

@@ -14,7 +14,8 @@ def start(
 ) -> tuple[Checkpoint, Path]:
     if scenario.split != "train":
         raise InputError("split = 'test': training uses the train split only")
-    run = Checkpoint(scenario, ppo_settings(scenario), seed or 0, budget or Budget())
+    settings = ppo_settings(scenario)
+    run = Checkpoint(scenario, settings, seed or 0, budget or Budget(steps=settings.steps))
     return run, new_folder(folder, scenario.name)
 
 

@@ -22,11 +22,10 @@ from fleet_bench.cli.options import (
 def train(
     scenario: ScenarioName,
     steps: Annotated[
-        int | None, typer.Option(min=1, help="Fleet-days to learn from, in all.")
+        int | None,
+        typer.Option(min=1, help="Fleet-days to learn from, in all.  [default: agents.ppo.steps]"),
     ] = None,
-    minutes: Annotated[
-        float | None, typer.Option(help="Minutes to train, in all.  [default: 3]")
-    ] = None,
+    minutes: Annotated[float | None, typer.Option(help="Minutes to train instead, in all.")] = None,
     seed: Annotated[int | None, typer.Option(**SEED_RANGE, help="[default: 0]")] = None,
     out: Annotated[
         Path | None, typer.Option(help="The run's folder.  [default: runs/SCENARIO-N]")

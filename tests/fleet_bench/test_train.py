@@ -6,7 +6,7 @@ from agents import training
 from agents.checkpoint import Checkpoint
 
 SMALL = (
-    "train engines --set aircraft=2 --set days=50 --set agents.ppo.rows=4 "
+    "train engines --set aircraft=2 --set days=50 --set agents.ppo.fleets=2 "
     "--set agents.ppo.rollout_days=32 --workers 1 --json"
 )
 
@@ -19,6 +19,11 @@ def test_training_ends_in_a_benchmark_and_leaves_a_usable_folder(cli):
     assert len(Path("runs/engines-1/curve.csv").read_text().splitlines()) == 3
     line = "benchmark engines --set days=9 --episodes 1 --workers 1 --agents runs/engines-1"
     assert "runs/engines-1" in cli(line)
+
+
+def test_the_budget_is_the_scenarios_unless_the_command_gives_one(cli):
+    line = f"{SMALL} --set agents.ppo.steps=192 --episodes 0"
+    assert (cli(line)["steps"], cli(f"{line} --steps 64")["steps"]) == (192, 64)
 
 
 def test_a_run_is_never_overwritten(cli):
@@ -58,6 +63,9 @@ def test_an_interrupted_run_resumes_with_its_own_settings_and_budget(cli, monkey
         ("train engines --resume", "no run of engines"),
         ("train engines --set split=test", "train split only"),
         ("train engines --set agents.ppo.gama=1", "did you mean 'gamma'"),
+        ("train cooling --set components=5 --set agents.ppo.variants=[{components=4}]", "needs 14"),
+        ("train cooling --set agents.ppo.variants=[{spare=1}]", "did you mean 'spares'"),
+        ("train cooling --set agents.ppo.variants=[{split='test'}]", "train split only"),
         ("train engines --set system.initial_age=[0,999]", "initial_age reaches 999"),
     ],
 )
@@ -70,7 +78,6 @@ def test_a_mistake_exits_2_and_starts_no_run(cli, line, message):
     ("scenario", "planner"), [("brakes", "opportunistic"), ("dispatch", "genetic")]
 )
 def test_other_scenarios_train_and_meet_their_own_baselines(cli, scenario, planner):
-    line = (
-        f"train {scenario} --set days=3 --set agents.ppo.rows=2 --steps 1 --episodes 2 --workers 1"
-    )
-    assert {planner, "milp", f"runs/{scenario}-1"} < set(cli(f"{line} --json")["agents"])
+    line = f"train {scenario} --set days=3 --set agents.ppo.fleets=1 --steps 1 --episodes 2"
+    agents = cli(f"{line} --workers 1 --json")["agents"]
+    assert {planner, "milp", f"runs/{scenario}-1"} < set(agents)
