@@ -2,7 +2,6 @@
 
 import codecs
 import gzip
-import io
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -38,20 +37,32 @@ def within_limit(content: bytes, name: str, limit: int) -> bytes:
 
 
 def decode(content: bytes, name: str) -> str:
-    """Text with Unix line ends. Legacy code pages cannot be told apart, so they are refused."""
+    """Text with Unix line ends. A legacy code page may show only in `#` comments."""
+    text, legacy = decode_leniently(content, name)
+    for number, line in enumerate(text.split("\n") if legacy else [], 1):
+        before = line.partition("#")[0]
+        if not (line if before.count('"') % 2 or before.count("'") % 2 else before).isascii():
+            raise InputError(f"{name}, line {number}: not UTF-8 text; save the file as UTF-8")
+    return text
+
+
+def decode_leniently(content: bytes, name: str) -> tuple[str, bool]:
+    """The text, and whether it was in no Unicode encoding and so read as Windows-1252."""
     encoding = next((each for mark, each in _MARKS.items() if content.startswith(mark)), None)
     if encoding is None:
         # Without a mark, UTF-16 shows in the zero byte beside a first ASCII character.
         zeros = (content[:1] == b"\0", content[1:2] == b"\0")
         encoding = {(False, True): "utf-16-le", (True, False): "utf-16-be"}.get(zeros, "utf-8")
     try:
-        text = content.decode(encoding)
+        text, legacy = content.decode(encoding), False
     except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{name}, line {line}: not {encoding.upper()} text; save the file as UTF-8"
-        ) from error
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        if encoding != "utf-8" or content.startswith(codecs.BOM_UTF8) or b"\0" in content:
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{name}, line {line}: not {encoding.upper()} text; save the file as UTF-8"
+            ) from error
+        text, legacy = content.decode("cp1252", errors="replace"), True
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), legacy
 
 
 def unpack(open_stream: Callable[[], IO[bytes] | gzip.GzipFile], name: str, limit: int) -> bytes:
@@ -60,12 +71,3 @@ def unpack(open_stream: Callable[[], IO[bytes] | gzip.GzipFile], name: str, limi
             return within_limit(stream.read(limit + 1), name, limit)
     except DAMAGED as error:
         raise InputError(f"{name}: cannot unpack it: {error}") from None
-
-
-def table_text(content: bytes, name: str, limit: int) -> str:
-    """The text of a table that may be gzipped."""
-    if content.startswith(b"\x1f\x8b"):
-        content = unpack(partial(gzip.GzipFile, fileobj=io.BytesIO(content)), name, limit)
-    if content.startswith(b"PK\x03\x04"):
-        raise InputError(f"{name}: a workbook or zip file; give one table as text, such as CSV")
-    return decode(content, name)

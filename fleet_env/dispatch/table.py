@@ -8,11 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env.errors import InputError, suggest
-from fleet_env.tables import read_cells
-from fleet_env.text import read_bytes, table_text
+from fleet_env.tables.reading import Columns, read_table
+from fleet_env.tables.vocabulary import AIRCRAFT
 
-COLUMNS = ("aircraft", "module", "mean", "variance")
-MAX_FILE_BYTES = 2**24
+TABLE = Columns(
+    ("aircraft", "module", "mean", "variance"),
+    aliases=AIRCRAFT
+    | {"lrm": "module", "rulmean|meanrul": "mean", "(rul)?var(iance)?(rul)?": "variance"},
+)
 
 
 class Forecasts(NamedTuple):
@@ -23,14 +26,11 @@ class Forecasts(NamedTuple):
 
 def read_forecasts(path: Path, modules: list[str]) -> Forecasts:
     """Every aircraft needs one row for each of the scenario's modules, in any order."""
-    text = table_text(read_bytes(path, MAX_FILE_BYTES), str(path), MAX_FILE_BYTES)
-    cells = read_cells(text, str(path), COLUMNS, _column_name, needs_header=True)
-    values, known = cells.numbers(COLUMNS[2:]), {_module_key(name): name for name in modules}
+    cells, known = read_table(path, TABLE), {_module_key(name): name for name in modules}
+    values = cells.numbers(["mean", "variance"])
     rows: dict[str, dict[str, int]] = {}
-    names = zip(cells.columns["aircraft"], cells.columns["module"], strict=True)
+    names = zip(cells.names("aircraft"), cells.columns["module"], strict=True)
     for row, (tail, module) in enumerate(names):
-        if not tail:
-            raise cells.fault(row, "the aircraft is empty")
         if _module_key(module) not in known:
             raise cells.fault(
                 row,
@@ -39,7 +39,7 @@ def read_forecasts(path: Path, modules: list[str]) -> Forecasts:
             )
         if not ((values[row] >= 0) & (values[row] <= 1e6)).all():
             raise cells.fault(row, "mean and variance should be from 0 to 1,000,000")
-        fitted = rows.setdefault(unicodedata.normalize("NFC", tail), {})
+        fitted = rows.setdefault(tail, {})
         if (first := fitted.setdefault(known[_module_key(module)], row)) != row:
             raise cells.fault(
                 row, f"aircraft {tail}, module {module} is on line {cells.lines[first]} too"
@@ -49,12 +49,6 @@ def read_forecasts(path: Path, modules: list[str]) -> Forecasts:
             raise InputError(f"{path}: aircraft {tail} has no row for module {missing[0]}")
     table = values[[[fitted[module] for module in modules] for fitted in rows.values()]]
     return Forecasts(list(rows), table[..., 0], table[..., 1])
-
-
-def _column_name(header: str) -> str:
-    plain = re.sub(r"\(.*\)|\[.*\]|[\W_]", "", header.lower())  # without a unit in brackets
-    plain = plain.removeprefix("rul").removesuffix("rul")
-    return {"tail": "aircraft", "lrm": "module", "var": "variance"}.get(plain, plain)
 
 
 def _module_key(name: str) -> str:

@@ -61,7 +61,7 @@ def test_a_users_table_in_any_form(cli, content):
         ("PH-2,A", "PH-2,B", "line 5: aircraft PH-2, module B is on line 4 too"),
         ("PH-2,A", "PH-2,E", "line 5: unknown module 'E'"),
         ("30,7", "30,-7", "line 5: mean and variance should be"),
-        ("30,7", '"1,200",7', "line 5: mean is '1,200', not a plain number"),
+        ("30,7", "30 or so,7", "line 5: mean is '30 or so', not a plain number"),
     ],
 )
 def test_a_faulty_table_is_named(cli, old, new, message):

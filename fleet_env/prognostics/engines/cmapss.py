@@ -11,9 +11,10 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from fleet_env.errors import InputError, suggest
-from fleet_env.prognostics.engines.columns import COLUMNS, column_name
-from fleet_env.tables import read_cells
-from fleet_env.text import DAMAGED, read_bytes, table_text, unpack
+from fleet_env.prognostics.engines.columns import COLUMNS, ENGINE_TABLE, RUL_TABLE
+from fleet_env.tables.cells import Cells
+from fleet_env.tables.reading import Columns, parse_table
+from fleet_env.text import DAMAGED, read_bytes, unpack
 
 __all__ = ["Cmapss", "Engine", "read_engines"]
 
@@ -32,8 +33,9 @@ class Engine:
 
 
 def read_engines(path: str | os.PathLike[str]) -> list[Engine]:
-    """The engines of one file in C-MAPSS's form, plain or gzipped, in order of unit number."""
-    return _engines(read_bytes(Path(path), MAX_FILE_BYTES), str(path))
+    """The engines of one file in C-MAPSS's form, in order of unit number."""
+    content = read_bytes(Path(path), MAX_FILE_BYTES)
+    return _engines(parse_table(content, str(path), ENGINE_TABLE, MAX_FILE_BYTES))
 
 
 def known_subset(name: str) -> str:
@@ -66,21 +68,21 @@ class Cmapss:
 
     def train(self, subset: str) -> list[Engine]:
         """Engines that ran to failure."""
-        return _engines(*self._read(f"train_{subset}"))
+        return _engines(self._read(f"train_{subset}", ENGINE_TABLE))
 
     def test(self, subset: str) -> tuple[list[Engine], np.ndarray]:
         """Engines whose records stop early, and each one's true RUL at that point."""
-        engines = _engines(*self._read(f"test_{subset}"))
-        content, name = self._read(f"RUL_{subset}")
-        truth = read_cells(_text(content, name), name, ["rul"], str.lower).numbers(["rul"])
+        engines = _engines(self._read(f"test_{subset}", ENGINE_TABLE))
+        cells = self._read(f"RUL_{subset}", RUL_TABLE)
+        truth = cells.numbers(["rul"])
         if len(truth) != len(engines):
-            raise InputError(f"{name}: {len(truth)} values for {len(engines)} test engines")
+            raise InputError(f"{cells.name}: {len(truth)} values for {len(engines)} test engines")
         return engines, truth[:, 0]
 
     def _add(self, name: str, read: Callable[[], bytes]) -> None:
         file = PurePosixPath(name.replace("\\", "/")).name.lower().removesuffix(".gz")
-        if file.endswith((".txt", ".csv")):
-            self._files.setdefault(file[:-4], []).append((name, read))
+        if file.endswith((".txt", ".csv", ".tsv", ".xlsx")):
+            self._files.setdefault(file.rpartition(".")[0], []).append((name, read))
 
     def _add_zip(self, name: str, content: bytes, nested: bool) -> None:
         try:
@@ -96,22 +98,21 @@ class Cmapss:
             else:
                 self._add(inner, read)
 
-    def _read(self, stem: str) -> tuple[bytes, str]:
-        copies = [(read(), name) for name, read in self._files.get(stem.lower(), [])]
+    def _read(self, stem: str, columns: Columns) -> Cells:
+        files = self._files.get(stem.lower(), [])
+        copies = [parse_table(read(), name, columns, MAX_FILE_BYTES) for name, read in files]
         if not copies:
             raise InputError(f"{self.path}: {stem}.txt is missing")
-        if len(copies) > 1 and len({_text(*copy) for copy in copies}) > 1:
-            raise InputError(f"{' and '.join(name for _, name in copies)} differ; keep only one")
+        if (
+            len(copies) > 1
+            and len({each.numbers(columns.required).tobytes() for each in copies}) > 1
+        ):
+            raise InputError(f"{' and '.join(each.name for each in copies)} differ; keep only one")
         return copies[0]
 
 
-def _text(content: bytes, name: str) -> str:
-    return table_text(content, name, MAX_FILE_BYTES)
-
-
-def _engines(content: bytes, name: str) -> list[Engine]:
-    cells = read_cells(_text(content, name), name, COLUMNS, column_name)
-    table, lines = cells.numbers(COLUMNS), cells.lines
+def _engines(cells: Cells) -> list[Engine]:
+    name, table, lines = cells.name, cells.numbers(COLUMNS), cells.lines
     for column in (0, 1):
         broken = table[:, column] % 1 != 0
         if broken.any():

@@ -1,6 +1,6 @@
 """The 26 columns of a C-MAPSS table, and the headers that people give them."""
 
-import re
+from fleet_env.tables.reading import Columns
 
 COLUMNS = [
     "unit",
@@ -8,19 +8,24 @@ COLUMNS = [
     *(f"setting{number}" for number in range(1, 4)),
     *(f"sensor{number}" for number in range(1, 22)),
 ]
+# Table 2 of Saxena, Goebel, Simon and Eklund (2008).
+SENSORS = (
+    "t2", "t24", "t30", "t50", "p2", "p15", "p30", "nf", "nc", "epr", "ps30", "phi", "nrf", "nrc",
+    "bpr", "farb", "htbleed", "nfdmd", "pcnfrdmd", "w31", "w32",
+)  # fmt: skip
 
-_PATTERNS = {
-    r"(unit|engine)(id|no|nr|num|number)?|id": "unit",
-    r"(time)?(in)?cycles?|time": "cycle",
-    r"(op(erational|erating)?set(ting)?|setting|os|op)0?(?P<n>\d)": r"setting\g<n>",
-    r"(sensor(measure(ment)?)?|sm?)0?(?P<n>\d+)": r"sensor\g<n>",
-}
-
-
-def column_name(header: str) -> str:
-    """The column that a header stands for, whatever its case and punctuation."""
-    plain = re.sub(r"[\W_]", "", header.lower())
-    for pattern, column in _PATTERNS.items():
-        if match := re.fullmatch(pattern, plain):
-            return match.expand(column)
-    return plain
+ENGINE_TABLE = Columns(
+    COLUMNS,
+    aliases={
+        r"(unit|engine)(id|no|nr|num|number)?|id": "unit",
+        r"(time)?(in)?cycles?|time": "cycle",
+        r"(op(erational|erating)?set(ting)?|setting|parameter|os|op)0?(?P<n>\d)": r"setting\g<n>",
+        r"(sensor(measure(ment)?)?|sm?)0?(?P<n>\d+)": r"sensor\g<n>",
+        r"alt(itude)?": "setting1",
+        r"mach(number)?": "setting2",
+        r"tra": "setting3",
+    }
+    | {name: f"sensor{number}" for number, name in enumerate(SENSORS, 1)},
+    by_position=True,
+)
+RUL_TABLE = Columns(["rul"], by_position=True)

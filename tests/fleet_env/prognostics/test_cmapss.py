@@ -25,6 +25,11 @@ FORMS = {
     "columns reversed": (
         ",".join(NAMES[::-1]) + "\n" + as_text(TABLE[:, ::-1], ",", "\n")
     ).encode(),
+    "quoted, as R writes": (",".join(f'"{name}"' for name in NAMES) + "\n" + CSV).encode(),
+    "physical names": (
+        "Unit_Number,Cycle,Altitude,Mach,TRA,T2,T24,T30,T50,P2,P15,P30,Nf,Nc,EPR,Ps30,Phi,NRf,NRc,"
+        f"BPR,FarB,htBleed,Nf_dmd,PCNfR_dmd,W31,W32\n{CSV}"
+    ).encode(),
     "rows reversed": as_text(TABLE[::-1]).encode(),
     "extra column": ("RUL," + HEADER + "".join(f"9,{row}\n" for row in CSV.split())).encode(),
 }

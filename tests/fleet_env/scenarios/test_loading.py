@@ -81,7 +81,7 @@ def test_an_impossible_scenario_is_named(overrides, message):
         (b"version = 2", "version 2 needs a newer fleet-env"),
         (b'base = "coolng"', "did you mean 'cooling'"),
         (b"days = 3", "aircraft is missing"),
-        (b"\n# co\xfbt", "line 2: not UTF-8"),
+        (b'# co\xfbt\nname = "co\xfbt"', "line 2: not UTF-8"),
         (b"#" * 2**21, "larger than the limit"),
     ],
     ids=range(6),

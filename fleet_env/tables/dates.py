@@ -1,0 +1,60 @@
+"""Dates as people write them. A column shows whether its days or its months come first."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+
+_TIME = r"([T ,]+\d{1,2}:\d{2}(:\d{2}(\.\d+)?)? ?([AaPp][Mm]|Z|[-+]\d{2}:?\d{2})?)?"
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d{1,2})[-/.](\d{1,2})|(\d{2})(\d{2}))" + _TIME)
+_YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d{2})" + _TIME)
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_DAY, _MONTH = r"(?P<day>\d{1,2})(st|nd|rd|th)?", rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*"
+_WITH_NAME = [
+    re.compile(rf"([a-z]+,? )?{first}\W*{second}\W+(?P<year>\d{{4}}|\d{{2}}){_TIME}", re.IGNORECASE)
+    for first, second in ((_DAY, _MONTH), (_MONTH, _DAY))
+]
+_SPREADSHEET_DAY = re.compile(r"[2-6]\d{4}(\.0+)?")
+_SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
+
+
+class Unclear(ValueError):
+    def __init__(self, row: int, why: str) -> None:
+        super().__init__(why)
+        self.row, self.why = row, f"{why}; write dates year first, as in 2027-03-25"
+
+
+def parse_dates(cells: Sequence[str]) -> list[dt.date | None]:
+    """None for an empty cell. A time of day is ignored."""
+    matches = [match for cell in cells if (match := _YEAR_LAST.fullmatch(cell))]
+    day_first = any(int(match[1]) > 12 or match[2] == "." for match in matches)
+    month_first = any(int(match[3]) > 12 for match in matches)
+    dates: list[dt.date | None] = []
+    for row, cell in enumerate(cells):
+        match = _YEAR_LAST.fullmatch(cell)
+        if match and day_first == month_first and int(match[1]) != int(match[3]):
+            why = "the column mixes" if day_first else "nothing shows which comes first of"
+            raise Unclear(row, f"and {why} day and month")
+        try:
+            dates.append(_date(cell, day_first) if cell else None)
+        except ValueError:
+            raise Unclear(row, "not a date") from None
+    return dates
+
+
+def _date(cell: str, day_first: bool) -> dt.date:
+    if match := _YEAR_FIRST.fullmatch(cell):
+        return dt.date(int(match[1]), int(match[2] or match[4]), int(match[3] or match[5]))
+    if match := _YEAR_LAST.fullmatch(cell):
+        day, month = (match[1], match[3]) if day_first else (match[3], match[1])
+        return dt.date(_year(match[4]), int(month), int(day))
+    for pattern in _WITH_NAME:
+        if match := pattern.fullmatch(cell):
+            number = 1 + _MONTHS.index(match["month"].lower())
+            return dt.date(_year(match["year"]), number, int(match["day"]))
+    if _SPREADSHEET_DAY.fullmatch(cell):
+        return _SPREADSHEET_EPOCH + dt.timedelta(float(cell))
+    raise ValueError(cell)
+
+
+def _year(digits: str) -> int:
+    return int(digits) if len(digits) == 4 else dt.datetime.strptime(digits, "%y").year

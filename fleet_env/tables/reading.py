@@ -1,0 +1,162 @@
+"""Find the wanted columns: by their names, or by position where a table may have no header."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from itertools import chain, islice
+from pathlib import Path
+
+from fleet_env.errors import InputError
+from fleet_env.tables.cells import Cells
+from fleet_env.tables.sheets import WORKBOOK, Row, Sheet, candidates
+from fleet_env.text import read_bytes
+
+MAX_TABLE_BYTES = 2**26
+HEADER_SEARCH_ROWS = 30
+_TOTALS = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|totaal):?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Columns:
+    required: Sequence[str]
+    optional: Sequence[str] = ()
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """From a pattern for a header, in lower case and without punctuation, to its column."""
+    by_position: bool = False
+    keep_others: bool = False
+
+    def name_of(self, header: str) -> str:
+        without_unit = re.sub(r"\(.*\)|\[.*\]", "", unicodedata.normalize("NFKC", header))
+        plain = re.sub(r"[\W_]", "", without_unit.lower())
+        for column in (*self.required, *self.optional):
+            if plain == column.replace("_", ""):
+                return column
+        for pattern, column in self.aliases.items():
+            if match := re.fullmatch(pattern, plain):
+                return match.expand(column)
+        return plain
+
+
+def read_table(path: Path, columns: Columns) -> Cells:
+    return parse_table(read_bytes(path, MAX_TABLE_BYTES), str(path), columns, MAX_TABLE_BYTES)
+
+
+def parse_table(content: bytes, name: str, columns: Columns, limit: int) -> Cells:
+    """Titles, empty rows, comments, repeats of the header and a last row of totals are left out."""
+    sheet, top = _choose(candidates(content, name, limit), name, columns)
+    found = [_known(cells, columns) for _, cells in top]
+    if max(found):
+        first = found.index(max(found))
+        positions, header = _positions(top[first], sheet.name, columns), _trimmed(top[first][1])
+        body = [row for row in chain(top[first + 1 :], sheet.rows) if _trimmed(row[1]) != header]
+    else:
+        _require_numbers(top[0], sheet.name, columns)
+        header, body = list(columns.required), [*top, *sheet.rows]
+        positions = {column: at for at, column in enumerate(header)}
+    if body and _TOTALS.fullmatch(next(filter(None, body[-1][1]))):
+        body.pop()
+    if not body:
+        raise InputError(f"{sheet.name}: there are no rows below the header")
+    # Where cells can be left out unseen, a short row may have slipped into the wrong columns.
+    least = {WORKBOOK: 0, " ": len(header)}.get(sheet.separator, max(positions.values()) + 1)
+    for number, cells in body:
+        if len(cells) < least or (sheet.separator != WORKBOOK and any(cells[len(header) :])):
+            count = len(cells) if len(cells) < least else len(_trimmed(cells))
+            raise InputError(f"{sheet.name}, line {number}: {count} columns, not {len(header)}")
+    table = Cells(
+        sheet.name,
+        {
+            column: [cells[at] if at < len(cells) else "" for _, cells in body]
+            for column, at in positions.items()
+        },
+        {column: header[at] for column, at in positions.items()},
+        [number for number, _ in body],
+        sheet.separator,
+    )
+    if sheet.legacy:
+        _own_up_to_guess(table)
+    return table
+
+
+def _choose(sheets: list[Sheet], name: str, columns: Columns) -> tuple[Sheet, list[Row]]:
+    """The sheet or separator with the best header, and its first rows."""
+    tops, faults = [], []
+    for sheet in sheets:
+        try:
+            if top := list(islice(sheet.rows, HEADER_SEARCH_ROWS)):
+                tops.append((sheet, top))
+        except InputError as fault:
+            faults.append(fault)
+    if not tops:
+        raise faults[0] if faults else InputError(f"{name}: the file holds no rows")
+    scores = [max(_known(cells, columns) for _, cells in top) for _, top in tops]
+    best = [each for each, score in zip(tops, scores, strict=True) if score == max(scores)]
+    if len(best) > 1 and best[0][0].separator == WORKBOOK and (max(scores) or columns.by_position):
+        raise InputError(f"{best[0][0].name} and {best[1][0].name} both fit; keep only one")
+    if max(scores):
+        return best[0]
+    if faults:
+        raise faults[0]
+    widths = [len(_trimmed(top[len(top) // 2][1])) for _, top in tops]
+    misfits = [(width == 1, abs(width - len(columns.required))) for width in widths]
+    return tops[misfits.index(min(misfits)) if len(columns.required) > 1 else 0]
+
+
+def _known(cells: list[str], columns: Columns) -> int:
+    names = {columns.name_of(cell) for cell in cells[:1000]}
+    return 2 * len(names & {*columns.required}) + len(names & {*columns.optional})
+
+
+def _positions(header: Row, name: str, columns: Columns) -> dict[str, int]:
+    names, place = [columns.name_of(cell) for cell in header[1]], f"{name}, line {header[0]}"
+    wanted = [*columns.required, *columns.optional]
+    others = [
+        each for each in names if each not in wanted and each and not each.startswith("unnamed")
+    ]
+    for column in [*wanted, *others * columns.keep_others]:
+        if names.count(column) > 1:
+            raise InputError(f"{place}: the header has more than one {column} column")
+        if column in names:
+            continue
+        # An optional column that is misspelt would otherwise be passed over without a word.
+        near = get_close_matches(column.replace("_", ""), others, n=1, cutoff=0.82)
+        if column in columns.required or near:
+            hint = f"; is {header[1][names.index(near[0])]!r} meant for it?" if near else ""
+            raise InputError(f"{place}: the header has no {column} column{hint}")
+    kept = [*wanted, *others * columns.keep_others]
+    return {column: names.index(column) for column in kept if column in names}
+
+
+def _require_numbers(first: Row, name: str, columns: Columns) -> None:
+    number, cells = first
+    wanted = ", ".join(columns.required[:4]) + ", ..." * (len(columns.required) > 4)
+    if not columns.by_position:
+        raise InputError(f"{name}, line {number}: no header names {wanted}")
+    if not any(re.fullmatch(r"[-+\d.,eE]*\d[-+\d.,eE]*", cell) for cell in cells):
+        raise InputError(f"{name}, line {number}: neither numbers nor a header that names {wanted}")
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
+def _own_up_to_guess(table: Cells) -> None:
+    """Code pages cannot be told apart, which matters only for the cells that are used."""
+    doubtful = [
+        (row, cell)
+        for cells in table.columns.values()
+        for row, cell in enumerate(cells)
+        if not cell.replace("\xa0", " ").isascii()
+    ]
+    for row, cell in doubtful:
+        if re.search(r"[^\x00-\x7f]{3}|\ufffd", cell):
+            raise table.fault(row, "neither UTF-8 nor Western European text; save it as UTF-8")
+    for row, cell in doubtful[:1]:
+        cause = f"not UTF-8, so read as Windows-1252: {cell!r}; if that is wrong, save it as UTF-8"
+        warnings.warn(str(table.fault(row, cause)), stacklevel=2)

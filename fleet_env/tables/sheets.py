@@ -1,0 +1,111 @@
+"""From a file's bytes to rows of text cells, in each way that it might be split."""
+
+import csv
+import datetime as dt
+import gzip
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+from fleet_env.errors import InputError
+from fleet_env.text import decode_leniently, unpack
+
+# Commas come late: beside another separator they are decimal commas.
+SEPARATORS = (";", "\t", "|", ",", " ")
+WORKBOOK = ""
+MAX_CELLS = 20_000_000
+
+Row = tuple[int, list[str]]  # its line, and its cells
+
+
+class Sheet(NamedTuple):
+    name: str
+    separator: str
+    rows: Iterator[Row]  # without empty ones and `#` comments
+    legacy: bool = False  # it is in a code page, which was taken for Windows-1252
+
+
+def candidates(content: bytes, name: str, limit: int) -> list[Sheet]:
+    """Each visible sheet of a workbook, or a text under each separator."""
+    if content.startswith(b"\x1f\x8b"):
+        content = unpack(partial(gzip.GzipFile, fileobj=io.BytesIO(content)), name, limit)
+    if content.startswith(b"PK\x03\x04"):
+        return _workbook(content, name, limit)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{name}: an old or protected Excel file; save it as .xlsx or CSV")
+    text, legacy = decode_leniently(content, name)
+    return [Sheet(name, each, _filled(_split(text, each, name)), legacy) for each in SEPARATORS]
+
+
+def _filled(rows: Iterator[Row]) -> Iterator[Row]:
+    for number, cells in rows:
+        tidy = [cell.strip().strip("\u200b\ufeff") for cell in cells]
+        # A header may begin with "#", and a tail number may too, but a comment has one cell.
+        is_comment = bool(tidy) and tidy[0].startswith("#") and not any(tidy[1:])
+        if any(tidy) and not is_comment:
+            yield number, tidy
+
+
+def _split(text: str, separator: str, name: str) -> Iterator[Row]:
+    lines = text.split("\n")
+    if separator == " ":
+        lines = ["" if line.lstrip().startswith("#") else " ".join(line.split()) for line in lines]
+    reader = csv.reader(
+        (f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True, strict=False
+    )
+    start = 1
+    try:
+        for cells in reader:
+            if reader.line_num == len(lines) > start:
+                raise csv.Error("a quotation mark is never closed")
+            if not lines[start - 1].startswith("# "):
+                yield start, cells
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{name}, line {start}: {error}") from None
+
+
+def _workbook(content: bytes, name: str, limit: int) -> list[Sheet]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+        if size <= 4 * limit:  # XML takes several times the room of plain text
+            with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+                book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    except Exception as error:  # openpyxl lets those of its parsers through
+        raise InputError(f"{name}: not an .xlsx workbook, or a damaged one") from error
+    if size > 4 * limit:
+        raise InputError(f"{name}: unpacks to over {4 * limit >> 20} MiB")
+    visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    places = [f"{name}, sheet {sheet.title!r}" if len(visible) > 1 else name for sheet in visible]
+    return [
+        Sheet(place, WORKBOOK, _filled(_sheet_rows(sheet, place)))
+        for sheet, place in zip(visible, places, strict=True)
+    ]
+
+
+def _sheet_rows(sheet: Any, name: str) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs write a wrong size
+    cells = 0
+    try:
+        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            if (cells := cells + len(values) + 1) > MAX_CELLS:
+                break
+            yield number, [_as_text(value) for value in values]
+    except Exception as error:
+        raise InputError(f"{name}: a damaged workbook") from error
+    if cells > MAX_CELLS:
+        raise InputError(f"{name}: more than the limit of {MAX_CELLS:,} cells")
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, dt.date):
+        return value.isoformat()[:10]
+    if isinstance(value, float):
+        return f"{value:.0f}" if value.is_integer() else repr(value)
+    return "" if value is None else str(value)
