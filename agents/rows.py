@@ -5,11 +5,16 @@ from typing import Any
 from agents.dispatch.encoder import DispatchEncoder
 from agents.encoder import Encoder
 from agents.fleet.encoder import FleetEncoder
+from agents.lifecycle.encoder import LifecycleEncoder
 from agents.network import AircraftNetwork
 from agents.settings import PpoSettings
 from fleet_env import InputError, Scenario
 
-_ENCODERS: dict[str, Any] = {"fleet": FleetEncoder, "dispatch": DispatchEncoder}
+_ENCODERS: dict[str, Any] = {
+    "fleet": FleetEncoder,
+    "dispatch": DispatchEncoder,
+    "lifecycle": LifecycleEncoder,
+}
 
 
 def make_encoder(scenario: Scenario, settings: PpoSettings) -> Encoder:

@@ -1,0 +1,1 @@
+"""What the network is asked on a lifecycle."""
