@@ -98,7 +98,7 @@ def lay_out(
         for column, slot in enumerate(slots):
             slot.day, slot.tasks = morning.slot_wait[fleet, seen, column], 0
             if column and slot.day == NONE:
-                gap = draw_gap(world, key, tail, FAR + column)
+                gap = draw_gap(world, key, seen, FAR + column)
                 slot.day = max(last + gap, world.rules[0].known_days)
             last = max(0, slot.day)
         for position, part in enumerate(state.parts[0, tail]):

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from baselines.lookahead.futures import Morning, Precedents, with_perfect_forecasts
-from baselines.lookahead.search import Search, Stage, decide
+from baselines.lookahead.search import Desk, Search, Stage, decide
 from baselines.settings import BaselineSettings
 from fleet_env import load_bank
 from fleet_env.draws import episode_key
@@ -41,6 +41,7 @@ class Lookahead(FleetPolicy):
             State.allocate(scenario, 1),
             State.allocate(alone if scenario.spares == "unlimited" else scenario, 1),
         )
+        self._desk = Desk.allocate(self._stage)
         costs, life = scenario.costs, lives.length.mean()
         self._search = Search(
             settings.samples,
@@ -58,4 +59,6 @@ class Lookahead(FleetPolicy):
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         keys = np.array([episode_key(each) for each in self._generators])
         morning = Morning.of(self.layout.read(observations))
-        return decide(self._stage, self._search, morning, keys).reshape(len(keys), -1)
+        actions = np.zeros_like(morning.age)
+        decide(self._stage, self._desk, self._search, morning, keys, actions)
+        return actions.reshape(len(keys), -1)

@@ -10,7 +10,7 @@ from fleet_env.draws import uniform
 from fleet_env.fleet.bookings import occupy, room
 from fleet_env.fleet.day import run_day
 from fleet_env.fleet.state import LEAVE, NONE, State, World
-from fleet_env.jit import jit, kernel
+from fleet_env.jit import kernel
 
 SAMPLE = 10
 # With more parts in question than this, only the most urgent n are tried, for each n.
@@ -33,95 +33,144 @@ class Stage(NamedTuple):
     imagined: State  # likewise, or one aircraft
 
 
-@jit
-def decide(stage: Stage, search: Search, morning: Morning, keys: np.ndarray) -> np.ndarray:
-    """(fleet, aircraft, component): the rule's action, improved aircraft by aircraft."""
-    world, rules, actions = stage.world, stage.world.rules[0], np.zeros_like(morning.age)
-    trusted = np.empty(actions.shape[1:])
-    for fleet, action in enumerate(actions):
-        lay_out(world, morning, fleet, 0, stage.real, keys[fleet])
-        for tail, position in np.ndindex(trusted.shape):
-            rul, low = morning.rul[fleet, tail, position], morning.rul_low[fleet, tail, position]
-            trusted[tail, position] = trusted_days(rul, low, rules.rul_scale, search.caution)
-        bookings = morning.booking_wait[fleet].copy()
-        urgency = np.where(
-            (morning.failed_days[fleet] == NONE) & (bookings == NONE), trusted, np.inf
+class Desk(NamedTuple):
+    """Scratch for one fleet's morning. Plain loops over it compile far faster than array calls."""
+
+    trusted: np.ndarray  # (aircraft, component); infinite if it is booked
+    bookings: np.ndarray  # likewise, with today's
+    soonest: np.ndarray  # (aircraft): the least that a working part is trusted
+    queue: np.ndarray  # (aircraft)
+    order: np.ndarray  # (component)
+    choices: np.ndarray  # (choice, component)
+    costs: np.ndarray  # (choice)
+    trial: np.ndarray  # an imagined fleet's action
+    by_part: np.ndarray  # (component)
+
+    @classmethod
+    def allocate(cls, stage: Stage) -> "Desk":
+        _, aircraft, components = stage.real.parts.shape
+        choices = 2 + max(components, 2**ALL_SUBSETS_UP_TO)
+        return cls(
+            np.zeros((aircraft, components)),
+            np.zeros((aircraft, components), np.int64),
+            np.zeros(aircraft),
+            np.zeros(aircraft, np.int64),
+            np.zeros(components, np.int64),
+            np.zeros((choices, components), np.int64),
+            np.zeros(choices),
+            np.zeros(stage.imagined.parts.shape[1:], np.int64),
+            np.zeros(components),
         )
-        soonest = np.array([each.min() for each in urgency])
-        for tail in np.argsort(soonest):
-            column = closing_slot(rules, stage.real, tail)
-            follow_rule(world, stage.real, tail, column, trusted[tail], action[tail])
+
+
+@kernel
+def decide(
+    stage: Stage,
+    desk: Desk,
+    search: Search,
+    morning: Morning,
+    keys: np.ndarray,
+    actions: np.ndarray,
+) -> None:
+    """Fill (fleet, aircraft, component) with the rule's action, improved aircraft by aircraft."""
+    world, real, rules = stage.world, stage.real, stage.world.rules[0]
+    for fleet, action in enumerate(actions):
+        lay_out(world, morning, fleet, 0, real, keys[fleet])
+        _survey(desk, search, morning, fleet, rules.rul_scale)
+        for tail in desk.queue:
+            column, failed = closing_slot(rules, real, tail), 0
+            follow_rule(world, real, tail, column, desk.trusted[tail], action[tail])
             if column == NONE:
                 continue
-            in_reach = (
-                soonest[tail] < next_chance(rules, stage.real, tail, column) + search.reach_days
-            )
-            failed = np.count_nonzero(morning.failed_days[fleet, tail] != NONE)
-            if search.samples and (in_reach or failed > tolerated(rules)):
-                choices = _choices(stage, tail, column, trusted[tail], action[tail])
-                _improve(stage, search, morning, fleet, tail, choices, bookings, action)
-            for position in np.flatnonzero(action[tail] == 1 + column):
-                bookings[tail, position] = rules.notice_days
-                occupy(stage.real.slots[0, tail], stage.real.diary[0], rules.notice_days, 1)
-                stage.real.fleets[0].stock -= 1
-    return actions
+            for days in morning.failed_days[fleet, tail]:
+                failed += days != NONE
+            reach = next_chance(rules, real, tail, column) + search.reach_days
+            if search.samples and (desk.soonest[tail] < reach or failed > tolerated(rules)):
+                count = _list_choices(stage, desk, tail, column, action[tail])
+                _take_cheapest(stage, desk, search, morning, fleet, tail, count, action)
+            for position, choice in enumerate(action[tail]):
+                if choice == 1 + column:
+                    desk.bookings[tail, position] = rules.notice_days
+                    occupy(real.slots[0, tail], real.diary[0], rules.notice_days, 1)
+                    real.fleets[0].stock -= 1
 
 
-@jit
-def _choices(
-    stage: Stage, tail: int, column: int, trusted: np.ndarray, by_rule: np.ndarray
-) -> np.ndarray:
+@kernel
+def _survey(desk: Desk, search: Search, morning: Morning, fleet: int, horizon: float) -> None:
+    """Note how long each part is trusted, and queue the aircraft, most urgent first."""
+    desk.soonest[:] = np.inf
+    for tail, position in np.ndindex(desk.trusted.shape):
+        rul, low = morning.rul[fleet, tail, position], morning.rul_low[fleet, tail, position]
+        desk.bookings[tail, position] = booking = morning.booking_wait[fleet, tail, position]
+        trusted = trusted_days(rul, low, horizon, search.caution) if booking == NONE else np.inf
+        desk.trusted[tail, position] = trusted
+        if morning.failed_days[fleet, tail, position] == NONE:
+            desk.soonest[tail] = min(desk.soonest[tail], trusted)
+    _rank(desk.soonest, desk.queue)
+
+
+@kernel
+def _rank(values: np.ndarray, order: np.ndarray) -> None:
+    for index, value in enumerate(values):
+        place = index
+        while place and values[order[place - 1]] > value:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = index
+
+
+@kernel
+def _list_choices(stage: Stage, desk: Desk, tail: int, column: int, by_rule: np.ndarray) -> int:
     """The rule's choice, and then the other sets of worn or failed parts that the slot can take."""
-    real = stage.real
-    free = room(stage.world.rules[0], real.slots[0, tail, column], real.diary[0], 0)
-    order = np.argsort(np.where(real.parts[0, tail]["booked_on"] == NONE, trusted, np.inf))
-    worn = np.count_nonzero((real.parts[0, tail]["booked_on"] == NONE) & (trusted < np.inf))
+    free = room(stage.world.rules[0], stage.real.slots[0, tail, column], stage.real.diary[0], 0)
+    _rank(desk.trusted[tail], desk.order)
+    worn, count = 0, 1
+    for position, trusted in enumerate(desk.trusted[tail]):
+        worn += trusted < np.inf
+        desk.choices[0, position] = by_rule[position]
     every_subset = worn <= ALL_SUBSETS_UP_TO
-    choices, count = (
-        np.zeros((2 + (1 << worn if every_subset else worn), len(trusted)), np.int64),
-        1,
-    )
-    choices[0] = by_rule
-    for number in range(len(choices) - 1 - every_subset):
-        for rank in range(worn):
+    for number in range(1 << worn if every_subset else worn + 1):
+        size, is_new = 0, False
+        for rank, position in enumerate(desk.order):
             taken = number >> rank & 1 if every_subset else rank < number
-            choices[count, order[rank]] = taken * (1 + column)
-        if np.count_nonzero(choices[count]) <= free and (choices[count] != by_rule).any():
-            count += 1
-    return choices[:count]
+            desk.choices[count, position] = taken * (1 + column)
+            size += taken
+            is_new |= desk.choices[count, position] != by_rule[position]
+        count += size <= free and is_new
+    return count
 
 
-@jit
-def _improve(
+@kernel
+def _take_cheapest(
     stage: Stage,
+    desk: Desk,
     search: Search,
     morning: Morning,
     fleet: int,
     tail: int,
-    choices: np.ndarray,
-    bookings: np.ndarray,
+    choices: int,
     action: np.ndarray,
 ) -> None:
     world, state, key = stage.world, stage.imagined, stage.real.fleets[0].key
-    aircraft = state.parts.shape[1]
-    first_tail = tail if aircraft < len(action) else 0
-    trial, trusted = np.empty_like(action[:aircraft]), np.empty(action.shape[1])
-    costs = np.zeros(len(choices))
-    for sample in range(search.samples * (len(choices) > 1)):
+    alone, best = len(desk.trial) < len(action), 0
+    first_tail = tail * alone
+    desk.costs[:] = 0
+    for sample in range(search.samples * (choices > 1)):
         luck = np.uint64(uniform(key, SAMPLE, tail, 0, sample) * 2**53)
-        for number, choice in enumerate(choices):
+        share = sample / search.samples
+        for number in range(choices):
             lay_out(world, morning, fleet, first_tail, state, luck)
-            share = sample / search.samples
             draw_fates(world, stage.precedents, morning, fleet, first_tail, state, key, share)
-            if aircraft < len(action):
-                add_rivals(world, bookings, tail, search.rival_rate, state)
-            for row, position in np.ndindex(trial.shape):
-                chosen = first_tail + row == tail
-                trial[row, position] = (
-                    choice[position] if chosen else action[first_tail + row, position]
-                )
-            costs[number] += _roll_out(stage, search, trial, trusted)
-    action[tail] = choices[np.argmin(costs)]
+            if alone:
+                add_rivals(world, desk.bookings, tail, search.rival_rate, state)
+            for row, position in np.ndindex(desk.trial.shape):
+                source = desk.choices[number] if first_tail + row == tail else action[row]
+                desk.trial[row, position] = source[position]
+            desk.costs[number] += _roll_out(stage, search, desk.trial, desk.by_part)
+    for number in range(choices):
+        best = number if desk.costs[number] < desk.costs[best] else best
+    for position, choice in enumerate(desk.choices[best]):
+        action[tail, position] = choice
 
 
 @kernel
@@ -160,7 +209,7 @@ def _worth(stage: Stage, search: Search, days_left: np.ndarray) -> float:
             if part.lives_drawn and days_left[position]:
                 days_left[position] = residual[search.days - part.installed_on]
         for _ in range(tolerated(rules)):
-            days_left[np.argmin(days_left)] = np.inf
+            days_left[days_left.argmin()] = np.inf
         for days in days_left:
             if days < np.inf:
                 worth += search.day_of_life * days - rules.failed_extra_cost * (days == 0)
