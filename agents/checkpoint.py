@@ -60,7 +60,7 @@ class Checkpoint:
 
     def save(self, folder: Path) -> None:
         header = {
-            "scenario": self.scenario.model_dump(),
+            "scenario": self.scenario.model_dump(mode="json"),
             "settings": self.settings.model_dump(),
             "seed": self.seed,
             "budget": asdict(self.budget),

@@ -32,6 +32,9 @@ AnyReading = TypeVar("AnyReading", bound=Reading)
 class BaseLayout(Generic[AnyReading]):
     """Where each field lies in one scenario's observations. All values are within [0, 1]."""
 
+    shared: tuple[str, ...] = ()
+    """The fields that are the whole fleet's. Each other one has an aircraft as its first axis."""
+
     def __init__(
         self, reading: type[AnyReading], shapes_and_scales: dict[str, tuple[tuple[int, ...], float]]
     ) -> None:

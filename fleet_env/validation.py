@@ -52,7 +52,9 @@ def _locate(model: type[Table], location: tuple[int | str, ...]) -> tuple[list[s
             path.append(part)
             names_an_item = False
         elif len(options) > 1:
-            options = [each for each in options if each.model_fields["source"].default == part]
+            options = [
+                each for each in options if part in get_args(each.model_fields["source"].annotation)
+            ]
         elif options:
             path.append(part)
             model = options[0]

@@ -7,7 +7,8 @@ import numpy as np
 from fleet_env.draws import episode_key
 from fleet_env.fleet.luck import draw_age, draw_gap, draw_life, draw_past_slot
 from fleet_env.fleet.observation import Layout
-from fleet_env.fleet.state import World
+from fleet_env.fleet.start import begin, possible_fates
+from fleet_env.fleet.state import State, World
 from fleet_env.jit import kernel
 from fleet_env.prognostics.sources import load_bank
 from fleet_env.scenarios.fleet import FleetScenario
@@ -22,6 +23,7 @@ class Hindsight:
     def __init__(self, scenario: FleetScenario) -> None:
         lives = getattr(load_bank(scenario), scenario.split)
         self._scenario, self._world = scenario, World.build(scenario, Layout(scenario), lives)
+        self._fates = possible_fates(scenario, lives)
 
     def reveal(self, seed: int, lives: int) -> Luck:
         """Of the episode that `env.reset(seed=seed)` starts, with so many lives a position."""
@@ -30,7 +32,13 @@ class Hindsight:
             np.empty((scenario.aircraft, scenario.components, lives), np.int64),
             np.zeros((scenario.aircraft, scenario.days), bool),
         )
-        _reveal(self._world, episode_key(np.random.default_rng(seed)), luck)
+        state = State.allocate(scenario, 1)
+        state.fleets["key"] = key = episode_key(np.random.default_rng(seed))
+        _reveal(self._world, key, luck)
+        if self._fates:
+            begin(scenario, self._fates, state)
+            # A part that has failed is shown as failing today, which costs no more.
+            luck.lives[..., 0] = np.maximum(state.parts["fails_on"][0], 0) + 1
         return luck
 
 

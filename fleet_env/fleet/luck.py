@@ -33,8 +33,9 @@ def draw_life(
 @kernel
 def draw_gap(world: World, key: np.uint64, aircraft: int, nth: int) -> int:
     """Days from one of an aircraft's own slots to its next."""
-    if len(world.gaps):
-        return world.gaps[nth % len(world.gaps)]
+    if len(world.cycles):
+        cycle = aircraft % len(world.cycles)
+        return world.gaps[cycle, nth % world.cycles[cycle].slots]
     rules = world.rules[0]
     chance = uniform(key, GAP, aircraft, 0, nth)
     extra = rules.mean_gap - rules.min_gap
@@ -45,6 +46,10 @@ def draw_gap(world: World, key: np.uint64, aircraft: int, nth: int) -> int:
 
 @kernel
 def draw_past_slot(world: World, key: np.uint64, aircraft: int) -> int:
-    """A slot long before the episode, so that no calendar starts in step with another."""
-    cycle = world.rules[0].mean_gap * max(1, len(world.gaps))
+    """A slot before the episode. Unless it is dated, no calendar starts in step with another."""
+    if len(world.cycles):
+        dated = world.cycles[aircraft % len(world.cycles)].first_day
+        if dated:
+            return dated
+    cycle = world.rules[0].mean_gap * max(1, world.gaps.shape[1])
     return -int((10 + uniform(key, PHASE, aircraft, 0, 0)) * cycle)

@@ -9,6 +9,8 @@ from fleet_env.scenarios.fleet import FleetScenario
 class Layout(BaseLayout["Observation"]):
     """Where each field lies in a fleet's observations."""
 
+    shared = ("stock", "leased", "returns")
+
     def __init__(self, scenario: FleetScenario) -> None:
         aircraft, known_days = scenario.aircraft, scenario.slots.known_days
         parts, slots = (aircraft, scenario.components), (aircraft, 1 + scenario.slots.listed)

@@ -5,8 +5,10 @@ import numpy as np
 from fleet_env.fleet.day import run_day, start_episode
 from fleet_env.fleet.observation import Layout
 from fleet_env.fleet.observing import observe
+from fleet_env.fleet.start import Fates, begin, possible_fates
 from fleet_env.fleet.state import METRICS, State, World
 from fleet_env.jit import kernel
+from fleet_env.prognostics.bank import Lives
 from fleet_env.prognostics.noise import blur
 from fleet_env.prognostics.sources import load_bank
 from fleet_env.scenarios.fleet import FleetScenario
@@ -18,14 +20,29 @@ class FleetSimulator(Simulator):
 
     scenario: FleetScenario
 
-    def __init__(self, scenario: FleetScenario, fleets: int) -> None:
+    def __init__(
+        self,
+        scenario: FleetScenario,
+        fleets: int,
+        lives: Lives | None = None,
+        fates: list[Fates] | None = None,
+    ) -> None:
+        """`lives` and `fates` stand in for the scenario's own, to play one chosen future."""
         layout = Layout(scenario)
         super().__init__(scenario, layout, fleets)
-        lives = getattr(load_bank(scenario), scenario.split)
-        lives = blur(lives, scenario.forecast_noise, scenario.lives.horizon)
+        if lives is None:
+            lives = getattr(load_bank(scenario), scenario.split)
+            fates = possible_fates(scenario, lives)
+            lives = blur(lives, scenario.forecast_noise, scenario.lives.horizon)
+        self._fates = fates or []
         self._world = World.build(scenario, layout, lives)
         self._state = State.allocate(scenario, self.fleets)
         self._mask_bits = np.zeros(self._state.parts.shape, np.int64)
+
+    @property
+    def state(self) -> State:
+        """For reports. It holds the true lives, so no policy may see it."""
+        return self._state
 
     def bills(self) -> np.ndarray:
         return self._state.bills.copy()
@@ -34,7 +51,9 @@ class FleetSimulator(Simulator):
         self._state = State.allocate(self.scenario, self.fleets)
         self._state.fleets["key"] = keys
         observations = np.empty((self.fleets, self.layout.size), np.float32)
-        _reset(self._world, self._state, observations, self._mask_bits)
+        _reset(self._world, self._state)
+        begin(self.scenario, self._fates, self._state)
+        _observe(self._world, self._state, observations, self._mask_bits)
         return observations
 
     def _advance(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -56,9 +75,14 @@ class FleetSimulator(Simulator):
 
 
 @kernel
-def _reset(world: World, state: State, observations: np.ndarray, masks: np.ndarray) -> None:
-    for index in range(len(observations)):
+def _reset(world: World, state: State) -> None:
+    for index in range(len(state.fleets)):
         start_episode(world, state, index)
+
+
+@kernel
+def _observe(world: World, state: State, observations: np.ndarray, masks: np.ndarray) -> None:
+    for index in range(len(observations)):
         observe(world, state, index, observations[index], masks[index])
 
 

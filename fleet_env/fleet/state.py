@@ -47,6 +47,7 @@ PART = np.dtype(
 SLOT = np.dtype([("day", "i4"), ("tasks", "i4")])
 DAY = np.dtype([("tasks", "i4"), ("visits", "i4"), ("returns", "i4")])
 LIFE = np.dtype([("length", "i4"), ("onset", "i4"), ("first_row", "i4")])
+CYCLE = np.dtype([("slots", "i4"), ("first_day", "i4")])  # before the episode, or 0 if random
 
 
 class State(NamedTuple):
@@ -78,7 +79,8 @@ class World(NamedTuple):
     rules: np.ndarray  # one record
     lives: np.ndarray  # shortest first
     forecasts: np.ndarray  # already in the observation's scale
-    gaps: np.ndarray  # days between a timetable's slots
+    cycles: np.ndarray  # of slots: none if gaps are random, one for all, or one an aircraft
+    gaps: np.ndarray  # (cycle, slot): days to the next
 
     @classmethod
     def build(cls, scenario: FleetScenario, layout: Layout, lives: Lives) -> "World":
@@ -96,8 +98,26 @@ class World(NamedTuple):
             _rules(scenario, layout),
             np.sort(records, order="length"),
             np.ascontiguousarray(forecasts, np.float32),
-            np.array(scenario.slots.fixed_gaps, np.int64),
+            *_cycles(scenario),
         )
+
+
+def _cycles(scenario: FleetScenario) -> tuple[np.ndarray, np.ndarray]:
+    """A calendar repeats, as whole weeks, from its first slot or today, whichever is earlier."""
+    slots, start = scenario.slots, scenario.start
+    firsts, gaps = ([0], [slots.fixed_gaps]) if slots.fixed_gaps else ([], [])
+    if slots.spacing == "calendar" and slots.calendar and start:
+        days = [
+            sorted({*map(start.days_to, slots.calendar[name])}) for name in scenario.aircraft_names
+        ]
+        span = max(map(max, days)) + 1 - min(0, *map(min, days))
+        period = span + -span % 7
+        firsts = [own[0] - period for own in days]
+        gaps = [np.diff([*own, own[0] + period]).tolist() for own in days]
+    table = np.zeros((len(gaps), max(map(len, gaps), default=0)), np.int64)
+    for row, own in zip(table, gaps, strict=True):
+        row[: len(own)] = own
+    return np.array(list(zip(map(len, gaps), firsts, strict=True)), CYCLE), table
 
 
 def _diary_length(scenario: FleetScenario) -> int:

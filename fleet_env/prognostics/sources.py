@@ -11,8 +11,10 @@ from fleet_env.errors import InputError
 from fleet_env.prognostics.bank import LifeBank
 from fleet_env.prognostics.engines import BANKS, SHIPPED
 from fleet_env.scenarios.fleet import FleetScenario
-from fleet_env.scenarios.lives import BrakeLives, CmapssLives, CoolingLives, FileLives
+from fleet_env.scenarios.lives import BrakeLives, CmapssLives, CoolingLives, FileLives, TableLives
 from fleet_env.scenarios.schema import Scenario
+from fleet_env.tables.reading import MAX_TABLE_BYTES
+from fleet_env.text import read_bytes
 
 
 def load_bank(scenario: Scenario) -> LifeBank:
@@ -21,7 +23,16 @@ def load_bank(scenario: Scenario) -> LifeBank:
         raise InputError(f"scenario {scenario.name} is no fleet scenario, and has no life bank")
     if isinstance(scenario.lives, FileLives):
         return LifeBank.load(scenario.lives.path)
+    if isinstance(scenario.lives, TableLives):
+        content = read_bytes(Path(scenario.lives.path), MAX_TABLE_BYTES)
+        return _own_bank(scenario.lives, hashlib.sha256(content).digest())
     return _built_in_bank(scenario.lives)
+
+
+@lru_cache(maxsize=8)
+def _own_bank(lives: TableLives, digest: bytes) -> LifeBank:
+    """The digest is there so that a changed file is read again."""
+    return import_module(f"fleet_env.prognostics.own.{lives.source}").build_bank(lives)
 
 
 @lru_cache(maxsize=8)

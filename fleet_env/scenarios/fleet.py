@@ -6,8 +6,9 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fleet_env.scenarios.lives import BrakeLives, CmapssLives, CoolingLives, FileLives
+from fleet_env.scenarios.lives import BrakeLives, CmapssLives, CoolingLives, FileLives, TableLives
 from fleet_env.scenarios.schema import MAX_DAYS, Limit, Money, Positive, Scenario
+from fleet_env.scenarios.start import Date, Name, Start
 from fleet_env.validation import Table
 
 Age = Annotated[int, Field(ge=0, le=MAX_DAYS)]
@@ -66,10 +67,11 @@ class Timetable(Table):
 class Slots(Table):
     """Each aircraft's own slots, and the generic slot that all share."""
 
-    spacing: Literal["uniform", "geometric", "timetable"]
+    spacing: Literal["uniform", "geometric", "timetable", "calendar"]
     min_gap: int = Field(default=1, ge=1, le=1000)
     mean_gap: float | None = Field(default=None, ge=1, le=1000)
     timetable: Timetable | None = None
+    calendar: dict[Name, Annotated[list[Date], Field(min_length=1)]] | None = None
     known_days: int = Field(ge=1, le=1000)
     listed: int = Field(ge=1, le=32)
     notice_days: int = Field(default=0, ge=0)
@@ -80,10 +82,10 @@ class Slots(Table):
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
-        needed = "timetable" if self.spacing == "timetable" else "mean_gap"
-        if getattr(self, needed) is None:
+        needed = self.spacing if self.spacing in ("timetable", "calendar") else "mean_gap"
+        if not getattr(self, needed):
             raise ValueError(f"{self.spacing} spacing needs {needed}")
-        if self.usual_gap < self.min_gap:
+        if needed == "mean_gap" and self.usual_gap < self.min_gap:
             raise ValueError(f"mean_gap {self.usual_gap} is below min_gap {self.min_gap}")
         if self.spacing == "uniform" and 2 * self.usual_gap % 1:
             raise ValueError(f"uniform gaps of whole days cannot have mean_gap {self.mean_gap}")
@@ -101,6 +103,9 @@ class Slots(Table):
 
     @property
     def usual_gap(self) -> float:
+        if self.calendar and self.spacing == "calendar":
+            dates = [date for own in self.calendar.values() for date in own]
+            return ((max(dates) - min(dates)).days + 1) * len(self.calendar) / len(dates)
         return float(np.mean(self.fixed_gaps or self.mean_gap or 0))
 
 
@@ -128,7 +133,10 @@ class FleetScenario(Scenario):
     system: System
     slots: Slots
     costs: Costs
-    lives: CoolingLives | BrakeLives | CmapssLives | FileLives = Field(discriminator="source")
+    lives: CoolingLives | BrakeLives | CmapssLives | FileLives | TableLives = Field(
+        discriminator="source"
+    )
+    start: Start | None = None
 
     @model_validator(mode="after")
     def _can_fly(self) -> Self:
@@ -138,6 +146,45 @@ class FleetScenario(Scenario):
                 f"{self.components}, so no aircraft could fly"
             )
         return self
+
+    @model_validator(mode="after")
+    def _matches_its_tables(self) -> Self:
+        start, calendar = (
+            self.start,
+            self.slots.calendar if self.slots.spacing == "calendar" else None,
+        )
+        if calendar and start is None:
+            raise ValueError("a calendar needs start.date")
+        if start is None:
+            return self
+        counts = (len(start.aircraft_names), len(start.component_names))
+        if start.health and counts != (self.aircraft, self.components):
+            raise ValueError(
+                f"start.health has {counts[0]} aircraft of {counts[1]} components, but the "
+                f"scenario has {self.aircraft} of {self.components}"
+            )
+        if calendar and (len(calendar) != self.aircraft or sorted(calendar) != self.aircraft_names):
+            raise ValueError(f"slots.calendar should name each of the {self.aircraft} aircraft")
+        if calendar and max(map(max, calendar.values())) < start.date:
+            raise ValueError(f"slots.calendar ends before start.date, {start.date}")
+        for each in start.in_repair:
+            if start.days_to(each.back) >= self.repair_days:
+                raise ValueError(
+                    f"a spare is back on {each.back}, in {start.days_to(each.back)} days; "
+                    f"repair_days {self.repair_days} should be more than that"
+                )
+        return self
+
+    @property
+    def aircraft_names(self) -> list[str]:
+        named = self.start.aircraft_names if self.start else []
+        listed = sorted(self.slots.calendar or ()) if self.slots.spacing == "calendar" else []
+        return named or listed or super().aircraft_names
+
+    @property
+    def component_names(self) -> list[str]:
+        named = self.start.component_names if self.start else []
+        return named or [str(number) for number in range(self.components)]
 
     @property
     def parts(self) -> int:

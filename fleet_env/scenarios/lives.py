@@ -65,3 +65,11 @@ class FileLives(Lives):
 
     source: Literal["file"] = "file"
     path: str
+
+
+class TableLives(Lives):
+    """The user's own records. `per_day` is how many of their units of age make a day."""
+
+    source: Literal["forecasts", "histories", "lifetimes"]
+    path: str
+    per_day: Positive = 1.0

@@ -13,6 +13,7 @@ from fleet_env.errors import InputError, suggest
 from fleet_env.scenarios.dispatch import DispatchScenario
 from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.lifecycle import LifecycleScenario
+from fleet_env.scenarios.own_tables import read_own_tables
 from fleet_env.scenarios.schema import Scenario
 from fleet_env.text import decode, read_bytes
 from fleet_env.validation import validate
@@ -24,29 +25,34 @@ KINDS: dict[str, type[Scenario]] = {
     "lifecycle": LifecycleScenario,
 }
 SELECTORS = {"source", "planner"}  # keys that decide which others their table takes
+PATHS = (("lives", "path"), ("start", "health"), ("start", "stock"), ("slots", "calendar"))
 MAX_FILE_BYTES = 2**20
 
-ScenarioLike = Scenario | str | os.PathLike[str]
+ScenarioLike = Scenario | Mapping[str, Any] | str | os.PathLike[str]
 
 
 def load_scenario(scenario: ScenarioLike, /, **overrides: Any) -> Scenario:
-    """A built-in scenario by name, a TOML file, or a changed copy of a `Scenario`.
+    """A built-in scenario by name, a TOML file, or a changed copy of a `Scenario` or its dump.
 
     Reach into a table with a dictionary, `costs={"lease": 0}`, or a dotted key, `"costs.lease"`.
     """
+    given = set(overrides)
     if isinstance(scenario, Scenario):
         values, origin = scenario.model_dump(), f"scenario {scenario.name}"
+    elif isinstance(scenario, Mapping):
+        values, origin = copy.deepcopy(dict(scenario)), f"scenario {scenario.get('name')}"
     elif isinstance(scenario, str) and scenario in BUILT_IN:
-        values, origin = _read(BUILT_IN[scenario]), f"scenario {scenario}"
+        values, origin = _read(BUILT_IN[scenario], set()), f"scenario {scenario}"
     elif isinstance(scenario, str | os.PathLike):
-        values, origin = _read(_existing(Path(scenario))), str(scenario)
+        values, origin = _read(_existing(Path(scenario)), given), str(scenario)
     else:
         raise InputError(f"scenario = {scenario!r}: should be a name, a path or a Scenario")
     for key, value in overrides.items():
         for part in reversed(key.split(".")):
             value = {part: value}
         _merge(values, value)
-    _anchor_bank(values, Path.cwd())
+    _anchor_paths(values, Path.cwd())
+    read_own_tables(values, given, origin)
     return scenario_from(values, origin)
 
 
@@ -64,19 +70,21 @@ def _existing(path: Path) -> Path:
     raise InputError(f"no scenario or TOML file {str(path)!r}, {suggest(str(path), BUILT_IN)}")
 
 
-def _read(path: Path) -> dict[str, Any]:
+def _read(path: Path, given: set[str]) -> dict[str, Any]:
+    """`given` gains the keys of the file itself, as opposed to its base's."""
     try:
         written = tomllib.loads(decode(read_bytes(path, MAX_FILE_BYTES), str(path)))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     if isinstance(version := written.get("version"), int) and version > 1:
         raise InputError(f"{path}: scenario format version {version} needs a newer fleet-env")
-    _anchor_bank(written, path.parent)
+    _anchor_paths(written, path.parent)
+    given.update(written)
     values: dict[str, Any] = {}
     if (base := written.pop("base", None)) is not None:
         if str(base) not in BUILT_IN:
             raise InputError(f"{path}: unknown base {base!r}, {suggest(str(base), BUILT_IN)}")
-        values = _read(BUILT_IN[base])
+        values = _read(BUILT_IN[base], set())
     _merge(values, {"name": path.stem} | written)
     return values
 
@@ -96,8 +104,9 @@ def _merge(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
         _merge(values[key], change)
 
 
-def _anchor_bank(values: dict[str, Any], folder: Path) -> None:
-    """Make a life bank's path absolute, so that it holds in any working directory."""
-    lives = values.get("lives")
-    if isinstance(lives, dict) and isinstance(lives.get("path"), str | os.PathLike):
-        lives["path"] = os.path.abspath(folder / os.path.expanduser(lives["path"]))
+def _anchor_paths(values: dict[str, Any], folder: Path) -> None:
+    """Make paths absolute, so that they hold in any working directory."""
+    for name, key in PATHS:
+        table = values.get(name)
+        if isinstance(table, dict) and isinstance(table.get(key), str | os.PathLike):
+            table[key] = os.path.abspath(folder / os.path.expanduser(table[key]))

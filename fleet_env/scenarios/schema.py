@@ -42,6 +42,10 @@ class Scenario(Table):
     agents: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
     @property
+    def aircraft_names(self) -> list[str]:
+        return [str(number) for number in range(self.aircraft)]
+
+    @property
     def choice_counts(self) -> np.ndarray:
         """How many choices each entry of an action has."""
         raise NotImplementedError

@@ -6,7 +6,7 @@ AIRCRAFT = {
 }
 UNIT = {f"(unit|serial|engine|item){_ID}|id": "unit"}
 FORECAST = {
-    "(predicted|forecast)?(rul|remaininglife|remainingusefullife)(days|mean|median)?|forecast": "rul",
+    "(predicted|forecast)?(rul|remaining(useful)?life)(days|mean|median)?|forecast": "rul",
     "(rul)?(low(er)?(bound)?|lo|min|[pq]0?5)(days)?": "rul_low",
     "(rul)?(high(er)?|upper(bound)?|hi|max|[pq]95)(days)?": "rul_high",
 }
