@@ -6,6 +6,7 @@ Importing this package registers them: `gym.make("fleet_env:FleetEnv/Cooling-v0"
 import gymnasium as gym
 
 from fleet_env.errors import InputError
+from fleet_env.masks import sampling_mask
 from fleet_env.policy import Policy
 from fleet_env.prognostics.bank import LifeBank, Lives
 from fleet_env.prognostics.sources import load_bank
@@ -21,6 +22,7 @@ __all__ = [
     "Scenario",
     "load_bank",
     "load_scenario",
+    "sampling_mask",
 ]
 
 for _name, _scenario, _entry_point in [

@@ -6,9 +6,10 @@ import gymnasium as gym
 import numpy as np
 
 from fleet_env.dispatch.simulator import DispatchSimulator
-from fleet_env.errors import InputError
+from fleet_env.errors import InputError, suggest
 from fleet_env.fleet.simulator import FleetSimulator
 from fleet_env.lifecycle.simulator import LifecycleSimulator
+from fleet_env.rendering import FRAMES_A_SECOND, RENDER_MODES, render
 from fleet_env.scenarios.loading import ScenarioLike, load_scenario
 from fleet_env.scenarios.schema import Scenario
 from fleet_env.simulator import Simulator, as_actions
@@ -27,12 +28,13 @@ def make_simulator(scenario: Scenario, fleets: int) -> Simulator:
 class SimulatorEnv(gym.Env[np.ndarray, np.ndarray]):
     """A batch of one."""
 
-    metadata: dict[str, Any] = {"render_modes": []}  # noqa: RUF012
+    metadata: dict[str, Any] = {"render_modes": RENDER_MODES, "render_fps": FRAMES_A_SECOND}  # noqa: RUF012
 
     def __init__(
-        self, scenario: ScenarioLike | None = None, render_mode: None = None, **overrides: Any
+        self, scenario: ScenarioLike | None = None, render_mode: str | None = None, **overrides: Any
     ) -> None:
         self.scenario = resolve_arguments(scenario, render_mode, overrides)
+        self.render_mode = render_mode
         self._simulator = make_simulator(self.scenario, 1)
         self._action_shape = self.scenario.choice_counts.shape
         self.layout = self._simulator.layout
@@ -50,18 +52,23 @@ class SimulatorEnv(gym.Env[np.ndarray, np.ndarray]):
         info = {"metrics": simulator.metrics_of(0)} if simulator.finished else {}
         return observations[0], rewards.item(), False, simulator.finished, info
 
+    def render(self) -> Any:
+        """The latest observation as text, or as a (height, width, 3) picture."""
+        return render(self._simulator, 0, self.render_mode)
+
     def action_masks(self) -> np.ndarray:
         """Which choices are possible, flat, entry by entry, as sb3-contrib takes them."""
         return self._simulator.masks()[0]
 
 
 def resolve_arguments(
-    scenario: ScenarioLike | None, render_mode: None, overrides: dict[str, Any]
+    scenario: ScenarioLike | None, render_mode: str | None, overrides: dict[str, Any]
 ) -> Scenario:
     """The scenario that an environment's constructor was asked for."""
     if scenario is None:
         raise InputError("a fleet needs scenario=: a name, the path of a TOML file, or a Scenario")
-    if render_mode is not None:
-        # Stable-Baselines3 asks for a picture first, and tries again without on a TypeError.
-        raise TypeError(f"render_mode = {render_mode!r}: this environment has no render modes")
+    if render_mode is not None and render_mode not in RENDER_MODES:
+        raise InputError(
+            f"render_mode = {render_mode!r}, {suggest(str(render_mode), RENDER_MODES)}"
+        )
     return load_scenario(scenario, **overrides)

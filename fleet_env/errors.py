@@ -3,10 +3,16 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from importlib import import_module
+from typing import Any
 
 
 class InputError(ValueError):
     """A file, setting or action that cannot be used. The message names the place and the cause."""
+
+
+class MissingExtra(InputError, ImportError):
+    """An optional library is not installed."""
 
 
 @contextmanager
@@ -29,3 +35,14 @@ def suggest(word: str, known: Iterable[str]) -> str:
         return f"did you mean {spellings[nearest[0]]!r}?"
     depth = min(each.count(".") for each in choices)
     return f"choose from {', '.join(each for each in choices if each.count('.') == depth)}"
+
+
+def import_extra(module: str, extra: str) -> Any:
+    """An optional library, or an error that says how to install it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise MissingExtra(
+            f"this needs the {extra} extra ({error}); in a clone of fleet-env, run "
+            f'pip install ".[{extra}]"'
+        ) from error

@@ -1,6 +1,7 @@
 """Play a policy through whole episodes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,13 @@ from fleet_env.env import make_simulator
 from fleet_env.policy import Policy
 from fleet_env.scenarios.schema import Scenario
 from fleet_env.simulator import Simulator
+
+
+class Morning(NamedTuple):
+    observations: np.ndarray
+    masks: np.ndarray
+    actions: np.ndarray | None
+    rewards: np.ndarray  # of the day before
 
 
 def play(policy: Policy, scenario: Scenario, seeds: Sequence[int]) -> dict[str, np.ndarray]:
@@ -19,9 +27,20 @@ def play(policy: Policy, scenario: Scenario, seeds: Sequence[int]) -> dict[str, 
 def play_out(policy: Policy, scenario: Scenario, seeds: Sequence[int]) -> Simulator:
     """The simulator at the end of those episodes."""
     simulator = make_simulator(scenario, len(seeds))
+    for _ in mornings(policy, simulator, seeds):
+        pass
+    return simulator
+
+
+def mornings(policy: Policy, simulator: Simulator, seeds: Sequence[int]) -> Iterator[Morning]:
+    """Each morning of those episodes, before its day is run, and then the one after the last."""
     observations = simulator.reset([np.random.default_rng(seed) for seed in seeds])
     # A policy's seeds are one-way hashes, so that it cannot replay the episode's luck.
     policy.reset([int(np.random.SeedSequence([seed, 1]).generate_state(1)[0]) for seed in seeds])
+    rewards = np.zeros(len(seeds))
     while not simulator.finished:
-        observations, _ = simulator.step(policy.act(observations, simulator.masks()))
-    return simulator
+        masks = simulator.masks()
+        actions = policy.act(observations, masks)
+        yield Morning(observations, masks, actions, rewards)
+        observations, rewards = simulator.step(actions)
+    yield Morning(observations, simulator.masks(), None, rewards)

@@ -38,19 +38,26 @@ class Simulator(ABC):
     def reset(self, generators: Sequence[np.random.Generator]) -> np.ndarray:
         """Start new episodes, each keyed by one draw from its own generator."""
         self._days_left = self.scenario.days
-        return self._start(np.array([episode_key(each) for each in generators]))
+        self._observations = self._start(np.array([episode_key(each) for each in generators]))
+        return self._observations
 
     def step(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Run a day on one action a fleet. Returns fresh observations and rewards."""
         if not self._days_left:
             raise ResetNeeded("call reset before the first step and after an episode's last")
-        observations, costs = self._advance(as_actions(actions, self._action_shape))
+        self._observations, costs = self._advance(as_actions(actions, self._action_shape))
         self._days_left -= 1
-        return observations, 0.0 - costs * self.scenario.reward_scale
+        return self._observations, 0.0 - costs * self.scenario.reward_scale
 
     @property
     def finished(self) -> bool:
         return self._days_left == 0
+
+    def latest(self) -> tuple[int, np.ndarray]:
+        """The days run so far, and the observations that followed them."""
+        if self._days_left is None:
+            raise ResetNeeded("call reset first")
+        return self.scenario.days - self._days_left, self._observations
 
     def masks(self) -> np.ndarray:
         """For each fleet, which choices are possible, entry by entry."""

@@ -5,7 +5,6 @@ import gzip
 import zipfile
 import zlib
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import IO
 

@@ -10,6 +10,7 @@ from gymnasium.vector.utils import batch_space
 
 from fleet_env.env import make_simulator, resolve_arguments
 from fleet_env.errors import InputError
+from fleet_env.rendering import FRAMES_A_SECOND, RENDER_MODES, render
 from fleet_env.scenarios.loading import ScenarioLike
 
 
@@ -20,7 +21,8 @@ class FleetVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
     """
 
     metadata: dict[str, Any] = {  # noqa: RUF012
-        "render_modes": [],
+        "render_modes": RENDER_MODES,
+        "render_fps": FRAMES_A_SECOND,
         "autoreset_mode": AutoresetMode.NEXT_STEP,
     }
 
@@ -28,10 +30,11 @@ class FleetVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         self,
         num_envs: int = 1,
         scenario: ScenarioLike | None = None,
-        render_mode: None = None,
+        render_mode: str | None = None,
         **overrides: Any,
     ) -> None:
         self.scenario = resolve_arguments(scenario, render_mode, overrides)
+        self.render_mode = render_mode
         self._simulator = make_simulator(self.scenario, num_envs)
         self.num_envs = self._simulator.fleets
         self.layout = self._simulator.layout
@@ -80,6 +83,11 @@ class FleetVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
             np.zeros(count, bool),
             np.full(count, simulator.finished),
             info,
+        )
+
+    def render(self) -> tuple[Any, ...]:
+        return tuple(
+            render(self._simulator, fleet, self.render_mode) for fleet in range(self.num_envs)
         )
 
     def action_masks(self) -> np.ndarray:

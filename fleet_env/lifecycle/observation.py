@@ -29,6 +29,8 @@ class LifecycleObservation(Reading):
 
 
 class LifecycleLayout(BaseLayout[LifecycleObservation]):
+    shared = ("maturity",)
+
     def __init__(self, scenario: LifecycleScenario) -> None:
         tasks = (scenario.aircraft, len(scenario.task_names))
         horizon = scenario.horizon_days * scenario.operation.flights

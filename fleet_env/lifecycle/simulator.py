@@ -26,6 +26,10 @@ class LifecycleSimulator(Simulator):
     def bills(self) -> np.ndarray:
         return self._state.aircraft["bill"].copy()
 
+    def removals(self) -> np.ndarray:
+        """(fleet, aircraft): the unscheduled ones so far."""
+        return self._state.subsystems["removals"].sum(axis=2)
+
     def cash_flows(self) -> dict[str, np.ndarray]:
         """Revenue and each cost so far as (fleet, year), in that year's dollars."""
         scenario, parts = self.scenario, self._state.subsystems

@@ -24,8 +24,7 @@ def test_stock_algorithms_train_with_no_wrapper(algorithm, name, native):
 
 
 def test_an_algorithm_can_make_the_environment_from_its_id():
-    with pytest.warns(UserWarning, match="render_mode"):
-        model = PPO("MlpPolicy", "fleet_env:FleetEnv/Engines-v0")
+    model = PPO("MlpPolicy", "fleet_env:FleetEnv/Engines-v0")
     assert model.action_space.shape == (40,)
 
 

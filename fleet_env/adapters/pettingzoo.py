@@ -1,0 +1,107 @@
+"""Any scenario as a PettingZoo parallel environment, with one agent an aircraft."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from gymnasium import spaces
+from gymnasium.utils import seeding
+
+from fleet_env.env import make_simulator, resolve_arguments
+from fleet_env.errors import InputError, import_extra, suggest
+from fleet_env.masks import sampling_mask
+from fleet_env.rendering import FRAMES_A_SECOND, RENDER_MODES, render
+from fleet_env.scenarios.loading import ScenarioLike
+from fleet_env.simulator import as_actions
+
+if TYPE_CHECKING:
+    from pettingzoo import ParallelEnv
+else:
+    ParallelEnv = import_extra("pettingzoo", "pettingzoo").ParallelEnv
+
+__all__ = ["FleetParallelEnv"]
+
+
+class FleetParallelEnv(ParallelEnv):
+    """An agent sees its own aircraft and what the fleet shares, and pays its share of the bill.
+
+    `state()` is the Gymnasium environment's observation. Each info holds an `action_mask` that the
+    agent's `action_space.sample` takes, and on the last step the fleet's `metrics`. An agent that
+    sends no action does nothing.
+    """
+
+    metadata = {"name": "fleet_env_v0", "render_modes": RENDER_MODES, "render_fps": FRAMES_A_SECOND}  # noqa: RUF012
+
+    def __init__(
+        self, scenario: ScenarioLike, render_mode: str | None = None, **overrides: Any
+    ) -> None:
+        self.scenario = resolve_arguments(scenario, render_mode, overrides)
+        self.render_mode = render_mode
+        self._simulator = make_simulator(self.scenario, 1)
+        self._generator = seeding.np_random()[0]
+        self.possible_agents = [f"aircraft_{name}" for name in self.scenario.aircraft_names]
+        self.agents: list[str] = []
+        layout, aircraft = self._simulator.layout, self.scenario.aircraft
+        places = {name: layout.view(np.arange(layout.size), name) for name in layout.fields}
+        self._places = np.hstack(
+            [
+                np.tile(each.ravel(), (aircraft, 1))
+                if name in layout.shared
+                else each.reshape(aircraft, -1)
+                for name, each in places.items()
+            ]
+        )
+        counts = self.scenario.choice_counts.reshape(aircraft, -1)[0]
+        self.state_space = self._simulator.spaces()[0]
+        self.action_spaces = {name: spaces.MultiDiscrete(counts) for name in self.possible_agents}
+        self.observation_spaces = {
+            name: spaces.Box(0, 1, self._places.shape[1:], np.float32)
+            for name in self.possible_agents
+        }
+
+    def observation_space(self, agent: str) -> spaces.Box:
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> spaces.MultiDiscrete:
+        return self.action_spaces[agent]
+
+    def reset(
+        self, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
+        if seed is not None:
+            self._generator = seeding.np_random(seed)[0]
+        self._simulator.reset([self._generator])
+        self.agents = list(self.possible_agents)
+        return self._deal(self.state()[self._places]), self._infos()
+
+    def step(self, actions: dict[str, np.ndarray]) -> tuple[dict[str, Any], ...]:
+        simulator, names = self._simulator, self.possible_agents
+        for name in actions.keys() - set(names):
+            raise InputError(f"no agent {name!r}, {suggest(str(name), names)}")
+        idle = np.zeros_like(self.action_spaces[names[0]].nvec)
+        joint = [as_actions(actions.get(name, idle), idle.shape) for name in names]
+        simulator.step(np.concatenate(joint)[None])
+        rewards = 0.0 - simulator.bills()[0] * self.scenario.reward_scale
+        if simulator.finished:
+            self.agents = []
+        return (
+            self._deal(self.state()[self._places]),
+            self._deal(rewards.tolist()),
+            dict.fromkeys(names, False),
+            dict.fromkeys(names, simulator.finished),
+            self._infos(),
+        )
+
+    def state(self) -> np.ndarray:
+        return self._simulator.latest()[1][0].copy()
+
+    def render(self) -> Any:
+        return render(self._simulator, 0, self.render_mode)
+
+    def _deal(self, rows: Any) -> dict[str, Any]:
+        return dict(zip(self.possible_agents, rows, strict=True))
+
+    def _infos(self) -> dict[str, Any]:
+        simulator, space = self._simulator, self.action_spaces[self.possible_agents[0]]
+        final = {"metrics": simulator.metrics_of(0)} if simulator.finished else {}
+        masks = simulator.masks().reshape(self.scenario.aircraft, -1)
+        return self._deal([{"action_mask": sampling_mask(mask, space)} | final for mask in masks])

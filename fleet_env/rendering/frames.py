@@ -1,0 +1,69 @@
+"""A `Board` as text, and as a picture."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from fleet_env.rendering.boards import Board, Cell
+
+CHARACTERS = 10  # of a cell
+CELL_WIDTH, CELL_HEIGHT, MARGIN, LEAST_WIDTH = 80, 24, 8, 320
+CALM, WARY, URGENT = (222, 238, 226), (250, 220, 130), (226, 96, 86)
+
+
+def as_text(board: Board) -> str:
+    """Urgent cells are red, and those on their way yellow."""
+
+    def typed(cell: Cell) -> str:
+        text, urgency = _fitted(cell.text).rjust(CHARACTERS), cell.urgency or 0
+        return text if urgency < 0.5 else f"\x1b[{31 if urgency > 0.75 else 33}m{text}\x1b[0m"
+
+    rows = (" ".join(map(typed, row)) for row in (map(Cell, board.header), *board.rows))
+    return "\n".join([_printable(board.title), *rows, *board.notes]) + "\n"
+
+
+def as_picture(board: Board) -> np.ndarray:
+    from PIL import Image, ImageDraw
+
+    lines = [
+        [Cell(board.title)],
+        [*map(Cell, board.header)],
+        *board.rows,
+        *([Cell(note)] for note in board.notes),
+    ]
+    width = max(LEAST_WIDTH, CELL_WIDTH * len(board.header)) + 2 * MARGIN
+    image = Image.new("RGB", (width, CELL_HEIGHT * len(lines) + 2 * MARGIN), "white")
+    canvas = ImageDraw.Draw(image)
+    for row, cells in enumerate(lines):
+        for column, cell in enumerate(cells):
+            left, top = MARGIN + CELL_WIDTH * column, MARGIN + CELL_HEIGHT * row
+            if cell.urgency is not None:
+                shades = zip(CALM, WARY, URGENT, strict=True)
+                colour = tuple(int(np.interp(cell.urgency, (0, 0.5, 1), each)) for each in shades)
+                canvas.rectangle((left, top, left + CELL_WIDTH - 3, top + CELL_HEIGHT - 3), colour)
+            text = _fitted(cell.text) if len(cells) > 1 else _printable(cell.text)
+            canvas.text((left + 5, top + 3), text, "black", _font())
+    return np.array(image)
+
+
+def _fitted(text: str) -> str:
+    return _printable(text if len(text) <= CHARACTERS else text[: CHARACTERS - 2] + "..")
+
+
+def _printable(text: str) -> str:
+    """A user's name must not be able to steer the terminal."""
+    return "".join(each if each.isprintable() else "?" for each in text)
+
+
+@cache
+def _font() -> Any:
+    """Matplotlib's, which has more alphabets than Pillow's own."""
+    from importlib.util import find_spec
+    from pathlib import Path
+
+    from PIL import ImageFont
+
+    spec = find_spec("matplotlib")
+    path = Path(spec.origin or "" if spec else "").parent / "mpl-data/fonts/ttf/DejaVuSans.ttf"
+    return ImageFont.truetype(path, 12) if path.is_file() else ImageFont.load_default(13)
