@@ -39,9 +39,11 @@ def write_results(results: dict[str, Any], folder: Path) -> None:
     write_csv(folder / "episodes.csv", episodes)
 
 
-def write_csv(path: Path, rows: Sequence[dict[str, Any]]) -> None:
+def write_csv(path: Path, rows: Sequence[dict[str, Any]], columns: Sequence[str] = ()) -> None:
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys(key for row in rows for key in row)))
+    writer = csv.DictWriter(
+        text, columns or list(dict.fromkeys(key for row in rows for key in row))
+    )
     writer.writerow({key: _as_text(key) for key in writer.fieldnames})
     writer.writerows({key: _as_text(value) for key, value in row.items()} for row in rows)
     write_atomically(path, text.getvalue())

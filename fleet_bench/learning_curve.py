@@ -25,3 +25,13 @@ def write_curve(curve: Sequence[dict[str, float]], scenario_name: str, folder: P
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.grid(alpha=0.3)
     write_picture(folder / "curve.png", figure)
+
+
+def log_points(points: Sequence[dict[str, float]], folder: Path) -> None:
+    """Add them to the TensorBoard log in a run's folder."""
+    from torch.utils.tensorboard import SummaryWriter
+
+    with SummaryWriter(folder / "tensorboard") as writer:
+        for point in points:
+            for name in point.keys() - {"steps"}:
+                writer.add_scalar(name, point[name], point["steps"])

@@ -41,11 +41,27 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
 
 def print_results(results: dict[str, Any]) -> None:
+    print(describe_run(results), end="\n\n")
+    print_table(["", *results["agents"]], result_rows(results))
+
+
+def describe_run(results: dict[str, Any]) -> str:
+    scenario = results["scenario"]
+    clairvoyant = ", perfect forecasts (clairvoyant)" * (scenario.get("forecast") == "perfect")
+    return (
+        f"{scenario['name']}: {results['episodes']} episodes of {scenario['days']} days, "
+        f"{scenario['split']} split, seed {results['seed']}{clairvoyant}.\n"
+        f"Means ± their 95% intervals. Differences are from {next(iter(results['agents']))}."
+    )
+
+
+def result_rows(results: dict[str, Any]) -> list[list[str]]:
     """One column an agent, so that a wide set of metrics still fits a terminal."""
     agents, scenario = results["agents"], results["scenario"]
     first, reference = next(iter(agents.items()))
     dearest = max(agent["metrics"]["cost"]["mean"] for agent in agents.values())
     unit, suffix = (1e6, ", millions") if dearest >= 1e6 else (1, "")
+    digits = 0 if 1e4 <= dearest < 1e6 else 3
 
     def row(label: str, values: list[Any], per: float, digits: int, sign: str = "") -> list[str]:
         return [label, *(format_interval(value, per, digits, sign) for value in values)]
@@ -53,30 +69,24 @@ def print_results(results: dict[str, Any]) -> None:
     def metric(name: str) -> list[Any]:
         return [agent["metrics"].get(name) for agent in agents.values()]
 
-    rows = [row(f"cost{suffix}", metric("cost"), unit, 3)]
+    rows = [row(f"cost{suffix}", metric("cost"), unit, digits)]
     if len(agents) > 1:
         differences = [agent["paired"].get(first, {}).get("cost") for agent in agents.values()]
-        rows.append(row("  paired difference", differences, unit, 3, "+"))
+        rows.append(row("  paired difference", differences, unit, digits, "+"))
         if base := reference["metrics"]["cost"]["mean"]:
             rows.append(row("  in %", differences, base / 100, 1, "+"))
     if results["bound"]:
-        label = f"  % above the bound, {results['bound']['mean'] / unit:.3f}"
+        label = f"  % above the bound, {results['bound']['mean'] / unit:.{digits}f}"
         rows.append(row(label, [agent["gap_to_bound"] for agent in agents.values()], 1, 1))
-    rows.append(row("maintenance cost", metric("maintenance_cost"), unit, 3))
+    rows.append(row("maintenance cost", metric("maintenance_cost"), unit, digits))
     if scenario["kind"] == "lifecycle":
-        rows.append(row("  planned work", metric("planned_cost"), unit, 3))
-        rows.append(row("net present value", metric("npv"), unit, 3))
+        rows.append(row("  planned work", metric("planned_cost"), unit, digits))
+        rows.append(row("net present value", metric("npv"), unit, digits))
     for name, label in _SHOWN_COUNTS.items():
         if any(value and value["mean"] for value in metric(name)):
             rows.append(row(label, metric(name), 1, 2))
     rows.append(["seconds", *(f"{agent['seconds']:.1f}" for agent in agents.values())])
-    clairvoyant = ", perfect forecasts (clairvoyant)" * (scenario.get("forecast") == "perfect")
-    print(
-        f"{scenario['name']}: {results['episodes']} episodes of {scenario['days']} days, "
-        f"{scenario['split']} split, seed {results['seed']}{clairvoyant}\n"
-        f"Means ± their 95% intervals. Differences are from {first}.\n"
-    )
-    print_table(["", *agents], rows)
+    return rows
 
 
 def format_interval(value: dict[str, Any] | None, per: float, digits: int, sign: str = "") -> str:

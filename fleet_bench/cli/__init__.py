@@ -7,7 +7,18 @@ from collections.abc import Sequence
 
 import typer
 
-from fleet_bench.cli import benchmark, dispatch, leaderboard, lifecycle, reproduce, rul, train, tune
+from fleet_bench.cli import (
+    benchmark,
+    dispatch,
+    export,
+    leaderboard,
+    lifecycle,
+    plan,
+    reproduce,
+    rul,
+    train,
+    tune,
+)
 
 app = typer.Typer(
     help="Predictive maintenance of aircraft fleets: train agents, and benchmark them.",
@@ -20,6 +31,9 @@ app.command()(train.train)
 app.command()(benchmark.benchmark)
 app.command()(leaderboard.leaderboard)
 app.command()(tune.tune)
+app.command()(plan.new)
+app.command()(plan.plan)
+app.command()(export.export)
 app.command()(dispatch.dispatch)
 app.command()(lifecycle.lifecycle)
 app.command()(reproduce.reproduce)

@@ -33,7 +33,9 @@ def benchmark(
     bound: Annotated[
         bool, typer.Option(help="On a fleet, show each agent's gap to a lower bound.")
     ] = True,
-    out: Annotated[Path | None, typer.Option(help="A new folder for JSON and CSV results.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="A new folder for the report, JSON and CSV.")
+    ] = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
@@ -64,7 +66,11 @@ def benchmark(
     else:
         terminal.print_results(results)
     if out is not None:
+        from fleet_bench.report.page import write_report
+
         exports.write_results(results, out)
+        with redirect_stdout(sys.stderr):
+            write_report(results, chosen, out)
 
 
 def list_names(as_json: AsJson = False) -> None:

@@ -34,6 +34,9 @@ def train(
     episodes: Annotated[
         int, typer.Option(min=0, max=10**6, help="For the closing benchmark; 0 skips it.")
     ] = 100,
+    tensorboard: Annotated[
+        bool, typer.Option("--tensorboard", help="Log the curve to the run's folder as well.")
+    ] = False,
     workers: Workers = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
@@ -45,14 +48,17 @@ def train(
         raise typer.BadParameter("it should be above 0", param_hint="--minutes")
     from fleet_bench import evaluation, exports, roster, terminal
     from fleet_env import load_scenario
+    from fleet_env.errors import import_extra
 
     chosen = load_scenario(scenario, **parse_overrides(overrides))
     roster.check_settings(chosen)
+    if tensorboard:
+        import_extra("tensorboard", "tensorboard")
 
     from agents import training
     from agents.checkpoint import Budget, Checkpoint
     from fleet_bench import folders, training_runs
-    from fleet_bench.learning_curve import write_curve
+    from fleet_bench.learning_curve import log_points, write_curve
 
     budget = Budget(steps=steps) if steps else Budget(minutes=minutes) if minutes else None
     if resume:
@@ -67,12 +73,14 @@ def train(
             file=sys.stderr,
         )
     with terminal.progress_bar("train") as advance:
-        drawn = 0
+        drawn, logged = 0, len(run.curve)
 
         def report(run: Checkpoint) -> None:
             nonlocal drawn
             if len(run.curve) > drawn:
                 write_curve(run.curve, run.scenario.name, folder)
+                if tensorboard:
+                    log_points(run.curve[max(drawn, logged) :], folder)
                 drawn = len(run.curve)
             note = "cost {cost:,.0f} at step {steps:,}".format(**run.curve[-1]) if run.curve else ""
             advance(run.share_done, 1, note)

@@ -1,0 +1,104 @@
+"""`fleet-env new` and `fleet-env plan`."""
+
+import json
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from fleet_bench.cli.options import (
+    SEED_RANGE,
+    AsJson,
+    Overrides,
+    ScenarioName,
+    Workers,
+    parse_overrides,
+    parse_value,
+)
+
+TEMPLATE = Path(__file__).parents[1] / "template"
+PLAN_WEEKS = 6
+
+
+def new(folder: Annotated[Path, typer.Argument(help="A new or empty folder.")]) -> None:
+    """Start a scenario of your own, from a commented example with its tables."""
+    from fleet_env.storage import require_unused, write_atomically
+
+    require_unused(folder, "choose another folder")
+    for path in sorted(TEMPLATE.iterdir()):
+        write_atomically(folder / path.name, path.read_bytes())
+    print(f"Edit the files in {folder}, or try them: fleet-env plan {folder / 'scenario.toml'}")
+
+
+def plan(
+    scenario: ScenarioName,
+    agent: Annotated[
+        str | None, typer.Option(help="A name, run folder or module:Class.  [default: lookahead]")
+    ] = None,
+    weeks: Annotated[
+        int | None, typer.Option(min=1, max=520, help="[default: 6; in a what-if, a whole episode]")
+    ] = None,
+    what_if: Annotated[
+        str | None,
+        typer.Option(
+            metavar="KEY=A,B,...", help="Compare values of a setting instead, such as spares=1,2,3."
+        ),
+    ] = None,
+    runs: Annotated[int, typer.Option(min=1, help="Sampled futures.")] = 100,
+    seed: Annotated[int, typer.Option(**SEED_RANGE)] = 0,
+    out: Annotated[
+        Path | None, typer.Option(help="A new folder for the CSV.  [default: runs/SCENARIO-plan-N]")
+    ] = None,
+    workers: Workers = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the coming weeks' replacements, from the fleet as it stands today."""
+    from fleet_bench import folders, terminal
+    from fleet_bench.planning import report
+    from fleet_bench.planning.plan import make_plan
+    from fleet_bench.planning.what_if import compare
+    from fleet_env import load_scenario
+    from fleet_env.storage import require_unused
+
+    changes = parse_overrides(overrides) | ({"days": 7 * weeks} if weeks else {})
+    chosen = load_scenario(scenario, **changes)
+    agent = agent or ("lookahead" if chosen.kind == "fleet" else "corrective")
+    if out is not None:
+        require_unused(out, "choose another --out")
+    with terminal.progress_bar("plan") as advance, redirect_stdout(sys.stderr):
+        if what_if is None:
+            result = make_plan(
+                chosen,
+                agent=agent,
+                weeks=weeks or PLAN_WEEKS,
+                runs=runs,
+                seed=seed,
+                workers=workers,
+            )
+            advance(1, 1)
+        else:
+            key, values = _alternatives(what_if)
+            cases = {
+                text: load_scenario(scenario, **changes | {key: value})
+                for text, value in values.items()
+            }
+            result = compare(key, cases, agent, runs, seed, workers, advance)
+    folder = folders.new_folder(out, f"{chosen.name}-plan")
+    (report.write_plan if what_if is None else report.write_what_if)(result, folder)
+    if as_json:
+        print(json.dumps(result | {"run": str(folder)}))
+    else:
+        (report.print_plan if what_if is None else report.print_what_if)(result)
+        print(f"\nThe files are in {folder}.")
+
+
+def _alternatives(assignment: str) -> tuple[str, dict[str, Any]]:
+    key, _, listed = (part.strip() for part in assignment.partition("="))
+    if not key or not listed:
+        raise typer.BadParameter(f"{assignment!r} should be KEY=A,B,...", param_hint="--what-if")
+    if isinstance(values := parse_value(f"[{listed}]"), list):  # which may hold lists
+        return key, {str(value): value for value in values}
+    return key, {text.strip(): parse_value(text.strip()) for text in listed.split(",")}

@@ -1,0 +1,70 @@
+"""An agent's episodes as a Minari dataset, for offline learning."""
+
+import json
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+
+from fleet_bench.evaluation import check_run, episode_seeds
+from fleet_bench.roster import make_agent
+from fleet_env import InputError, Scenario
+from fleet_env.env import make_simulator
+from fleet_env.errors import import_extra
+from fleet_env.rollout import mornings
+
+__all__ = ["export_episodes"]
+
+ENV_IDS = {"fleet": "Fleet", "dispatch": "Dispatch", "lifecycle": "Lifecycle"}
+
+
+def export_episodes(
+    scenario: Scenario,
+    agent: str,
+    dataset_id: str,
+    *,
+    episodes: int = 10,
+    seed: int = 0,
+    on_progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Any:
+    """Store them in Minari's folder, with each step's `action_mask`. Returns the dataset."""
+    minari = import_extra("minari", "minari")
+    check_run(scenario, [agent], episodes, seed)
+    # The scenario goes in as plain values, so that `recover_environment` needs no file of it.
+    values = json.loads(scenario.model_dump_json())
+    env = gym.make(f"FleetEnv/{ENV_IDS[scenario.kind]}-v0", scenario=values)
+    buffers = _buffers(minari, scenario, agent, episode_seeds(seed, episodes))
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about an author and a link
+            dataset = minari.create_dataset_from_buffers(
+                dataset_id, [], env, algorithm_name=agent, requirements=["fleet-env"]
+            )
+    except ValueError as error:  # a malformed name, or one that is taken
+        raise InputError(f"dataset {dataset_id}: {error}") from None
+    try:
+        for done, buffer in enumerate(buffers, 1):
+            dataset.update_dataset_from_buffer([buffer])
+            on_progress(done, episodes)
+    finally:
+        if not dataset.total_episodes:
+            minari.delete_dataset(dataset_id)
+    return dataset
+
+
+def _buffers(minari: Any, scenario: Scenario, agent: str, seeds: list[int]) -> Iterator[Any]:
+    policy, simulator = make_agent(agent, scenario), make_simulator(scenario, 1)
+    for seed in seeds:
+        observations, masks, actions, rewards = zip(
+            *mornings(policy, simulator, [seed]), strict=True
+        )
+        yield minari.data_collector.EpisodeBuffer(
+            seed=seed,
+            observations=np.concatenate(observations),
+            actions=np.concatenate(actions[:-1]).astype(np.int64),
+            rewards=np.concatenate(rewards[1:]),
+            terminations=np.zeros(scenario.days, bool),
+            truncations=np.arange(scenario.days) == scenario.days - 1,
+            infos={"action_mask": np.concatenate(masks)},
+        )

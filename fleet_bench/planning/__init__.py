@@ -1,0 +1,1 @@
+"""From a fleet as it stands to the coming weeks' work."""
