@@ -55,7 +55,8 @@ def decode_leniently(content: bytes, name: str) -> tuple[str, bool]:
     try:
         text, legacy = content.decode(encoding), False
     except UnicodeDecodeError as error:
-        if encoding != "utf-8" or content.startswith(codecs.BOM_UTF8) or b"\0" in content:
+        partly_unicode = not content.decode(errors="ignore").isascii()
+        if encoding != "utf-8" or partly_unicode or b"\0" in content:
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"{name}, line {line}: not {encoding.upper()} text; save the file as UTF-8"

@@ -43,6 +43,10 @@ class Cells:
                 )
         return values
 
+    def is_text(self, column: str) -> bool:
+        """Whether it holds no number at all."""
+        return bool(np.isnan(parse_numbers(self.columns[column], [], self.separator)).all())
+
     def durations(
         self, column: str, per_day: float | None = None, may_lack: bool = False
     ) -> np.ndarray:
@@ -80,10 +84,13 @@ class Cells:
         """Spellings that differ only in case or spacing are one name, written as it first is."""
         spellings: dict[str, str] = {}
         tidy = [
-            " ".join(unicodedata.normalize("NFC", cell).split()) for cell in self.columns[column]
+            " ".join(unicodedata.normalize("NFC", cell).strip("\0").split())
+            for cell in self.columns[column]
         ]
         self.require(np.array([bool(name) for name in tidy]), f"the {column} is empty")
         self.require(np.array([len(name) <= 100 for name in tidy]), f"the {column} is too long")
+        plain = [not re.search(r"[\x00-\x1f\x7f-\x9f]", name) for name in tidy]
+        self.require(np.array(plain), f"the {column} holds a control character")
         return [spellings.setdefault(name.casefold(), name) for name in tidy]
 
     def require(self, sound: np.ndarray, cause: str) -> None:

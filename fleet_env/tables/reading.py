@@ -47,15 +47,18 @@ def read_table(path: Path, columns: Columns) -> Cells:
 def parse_table(content: bytes, name: str, columns: Columns, limit: int) -> Cells:
     """Titles, empty rows, comments, repeats of the header and a last row of totals are left out."""
     sheet, top = _choose(candidates(content, name, limit), name, columns)
-    found = [_known(cells, columns) for _, cells in top]
-    if max(found):
+    # A comment may name the columns too, but a true header goes before it.
+    found = [(_known(cells, columns), not cells[0].startswith("#")) for _, cells in top]
+    if max(found)[0]:
         first = found.index(max(found))
         positions, header = _positions(top[first], sheet.name, columns), _trimmed(top[first][1])
-        body = [row for row in chain(top[first + 1 :], sheet.rows) if _trimmed(row[1]) != header]
+        rows = [row for row in chain(top[first + 1 :], sheet.rows) if _trimmed(row[1]) != header]
     else:
-        _require_numbers(top[0], sheet.name, columns)
-        header, body = list(columns.required), [*top, *sheet.rows]
+        header, rows = list(columns.required), [*top, *sheet.rows]
         positions = {column: at for at, column in enumerate(header)}
+        first_row = next((row for row in rows if not _is_comment(row[1], len(header))), rows[0])
+        _require_numbers(first_row, sheet.name, columns)
+    body = [row for row in rows if not _is_comment(row[1], len(header))]
     if body and _TOTALS.fullmatch(next(filter(None, body[-1][1]))):
         body.pop()
     if not body:
@@ -137,6 +140,13 @@ def _require_numbers(first: Row, name: str, columns: Columns) -> None:
         raise InputError(f"{name}, line {number}: no header names {wanted}")
     if not any(re.fullmatch(r"[-+\d.,eE]*\d[-+\d.,eE]*", cell) for cell in cells):
         raise InputError(f"{name}, line {number}: neither numbers nor a header that names {wanted}")
+
+
+def _is_comment(cells: list[str], width: int) -> bool:
+    """A tail number may begin with "#" too, and so do a spreadsheet's errors."""
+    if not cells[0].startswith("#") or re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", cells[0]):
+        return False
+    return len(cells) != width or not any(cells[1:])
 
 
 def _trimmed(cells: list[str]) -> list[str]:

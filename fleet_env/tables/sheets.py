@@ -24,7 +24,7 @@ Row = tuple[int, list[str]]  # its line, and its cells
 class Sheet(NamedTuple):
     name: str
     separator: str
-    rows: Iterator[Row]  # without empty ones and `#` comments
+    rows: Iterator[Row]  # without empty ones
     legacy: bool = False  # it is in a code page, which was taken for Windows-1252
 
 
@@ -43,9 +43,7 @@ def candidates(content: bytes, name: str, limit: int) -> list[Sheet]:
 def _filled(rows: Iterator[Row]) -> Iterator[Row]:
     for number, cells in rows:
         tidy = [cell.strip().strip("\u200b\ufeff") for cell in cells]
-        # A header may begin with "#", and a tail number may too, but a comment has one cell.
-        is_comment = bool(tidy) and tidy[0].startswith("#") and not any(tidy[1:])
-        if any(tidy) and not is_comment:
+        if any(tidy):
             yield number, tidy
 
 
@@ -61,8 +59,7 @@ def _split(text: str, separator: str, name: str) -> Iterator[Row]:
         for cells in reader:
             if reader.line_num == len(lines) > start:
                 raise csv.Error("a quotation mark is never closed")
-            if not lines[start - 1].startswith("# "):
-                yield start, cells
+            yield start, cells
             start = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{name}, line {start}: {error}") from None

@@ -49,6 +49,8 @@ FORMS = {
     "grouped with spaces": SEMICOLONS.replace("1234", "1\xa0234"),
     "grouped with commas": CLEAN.replace("1234.5", '"1,234.50"'),
     "title and total": f"Costs, March\n\n# draft\n{CLEAN}Total,1241.5,\n",
+    "comments": "# tail, cost, date\n" + CLEAN.replace("B 2", "# checked, twice\nB 2"),
+    "padded with nulls": CLEAN.replace("B 2", "B 2\0\0"),
     "header again": CLEAN.replace("B 2", "tail,cost,date\nB 2"),
     "line break in a cell": 'tail,cost,date,why\nZoë,1234.5,2027-03-04,"a\nb"\nB 2,7,2027-03-25,\n',
     "decomposed": CLEAN.replace("ë", "e\u0308"),
@@ -65,6 +67,10 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_clean_files_values(form):
     assert read(FORMS[form]) == RIGHT
+
+
+def test_a_name_that_begins_like_a_comment_is_kept():
+    assert read(CLEAN.replace("B 2", "# 2"))[0] == ["Zoë", "# 2"]
 
 
 def test_a_code_page_is_read_and_owned_up_to_only_where_it_matters(recwarn):
@@ -88,11 +94,14 @@ def test_a_code_page_is_read_and_owned_up_to_only_where_it_matters(recwarn):
         (CLEAN.replace("date", "date,remrak", 1), "no remark column; is 'remrak' meant"),
         (CLEAN.replace("Zoë", '"Zoë'), "line 2: a quotation mark is never closed"),
         (CLEAN.replace("Zoë", "Москва").encode("cp1251"), "line 2: neither UTF-8 nor Western"),
+        (CLEAN.encode().replace(b"B", b"\xff"), "line 3: not UTF-8 text"),
+        (CLEAN.replace("B 2", "\x1b[2J"), "line 3: the tail holds a control character"),
+        ("cost,tail,date\n#DIV/0!,,\n", "line 2: the tail is empty"),
         (workbook(SHEET, SHEET), "'Sheet1' and file, sheet 'Sheet2' both fit"),
         (workbook(SHEET)[:-200], "not an .xlsx workbook, or a damaged one"),
         (gzip.compress(b"0" * 2**21), "larger than the limit of 1 MiB"),
     ],
-    ids=range(14),
+    ids=range(17),
 )
 def test_an_unclear_table_is_named(content, message):
     with pytest.raises(InputError, match=message):

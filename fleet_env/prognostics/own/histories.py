@@ -46,7 +46,8 @@ MAX_SENSORS = 200
 
 def build_bank(lives: TableLives) -> LifeBank:
     cells = read_table(Path(lives.path), TABLE)
-    units, sensors = read_units(cells, lives.per_day), sorted(cells.columns.keys() - NOT_SENSORS)
+    units, others = read_units(cells, lives.per_day), cells.columns.keys() - NOT_SENSORS
+    sensors = sorted(column for column in others if not cells.is_text(column))
     if not 1 <= len(sensors) <= MAX_SENSORS:
         raise InputError(
             f"{cells.name}: it needs 1 to {MAX_SENSORS} sensor columns beside unit and age"

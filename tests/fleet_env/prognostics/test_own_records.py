@@ -52,7 +52,9 @@ def test_histories_give_useful_forecasts_that_no_test_unit_or_rul_column_shapes(
     bank = bank_of(tmp_path, "histories", histories(0))
     rows, truth = bank.test.days_below(50)
     assert np.sqrt(np.mean((bank.test.forecasts[rows, 0] - truth) ** 2)) < 6
-    changed = bank_of(tmp_path, "histories", [row[:-1] for row in histories(0, test_life=300)])
+    changed = bank_of(
+        tmp_path, "histories", [(*row[:-1], "note") for row in histories(0, test_life=300)]
+    )
     np.testing.assert_allclose(changed.train.forecasts, bank.train.forecasts, atol=1e-3)
 
 
