@@ -52,12 +52,14 @@ def follow_rule(
 ) -> None:
     """Fill one aircraft's `action`. `column` is its closing slot, and `trusted` is by part."""
     rules, fleet, parts = world.rules[0], state.fleets[0], state.parts[0, tail]
-    if column != NONE and fleet.stock > 0:
+    # Where a failure takes a unit anyway, waiting for the shelf would not save the lease.
+    units = len(parts) if rules.replace_on_failure else fleet.stock
+    if column != NONE and units > 0:
         wait, doomed = next_chance(rules, state, tail, column), 0
         for position, part in enumerate(parts):
             doomed += part.booked_on == NONE and trusted[position] < wait
         free = room(rules, state.slots[0, tail, column], state.diary[0], fleet.today)
-        for _ in range(min(doomed - tolerated(rules), free, fleet.stock)):
+        for _ in range(min(doomed - tolerated(rules), free, units)):
             action[_most_urgent(parts, fleet.today, trusted, wait, action)] = 1 + column
     if not rules.replace_on_failure and (column != NONE or rules.generic_aircraft):
         for _ in range(_must_replace(rules, parts, fleet.today, action)):
