@@ -16,7 +16,8 @@ All agents meet the same episodes of the test split, and a slow one plays the fi
 Figures are means ± their 95% intervals, and percentages are paired over the episodes that both
 played. The intervals cover the luck of episodes, not that of the life bank or of training: `ppo`,
 `ppo-1` and `ppo-2` are training seeds 0, 1 and 2. A decision is one fleet's day, in processor time,
-with up to 25 fleets to a batch. A transfer changes the scenario, with no new training or tuning."""
+with up to 25 fleets to a batch. A transfer changes the scenario, with no new training or tuning.
+Cooling's `ppo` did meet twice the fleet in [its training](ppo.md#learning)."""
 
 
 def render(document: dict[str, Any]) -> str:
