@@ -71,7 +71,7 @@ def test_the_table_and_the_files_agree_and_nothing_is_overwritten(cli):
     results = json.loads(Path("out/benchmark.json").read_text())
     assert list(results["agents"]) == ["corrective", "preventive", "alarm"]
     assert "=cmd[red]" in table
-    assert f"{results['agents']['alarm']['metrics']['cost']['mean']:.3f} ±" in table
+    assert f"{results['agents']['alarm']['metrics']['cost']['mean']:.0f} ±" in table
     rows = list(csv.DictReader(Path("out/episodes.csv").read_text().splitlines()))
     assert [float(row["cost"]) for row in rows[6:]] == results["agents"]["alarm"]["per_episode"][
         "cost"
