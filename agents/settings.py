@@ -1,8 +1,8 @@
 """PPO's hyperparameters. A scenario changes them in its `[agents.ppo]` table."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from fleet_env.validation import Table
 
@@ -52,6 +52,16 @@ class PpoSettings(Table):
     """Whether it sees the spare pool, and the aircraft that will draw on it next."""
     memory_days: list[Annotated[float, Field(ge=1)]] = Field(default=[], max_length=8)
     """The spans of the running averages that it keeps of each forecast."""
+    memory_weights: list[float] = Field(default=[])
+    """For each span: how much of the gap to its average is added to a worn part's forecast."""
+    forecast_shift: float = 0.0
+    """Days added to that forecast too."""
+
+    @model_validator(mode="after")
+    def _a_weight_for_each_span(self) -> Self:
+        if len(self.memory_weights) not in (0, len(self.memory_days)):
+            raise ValueError("memory_weights should be empty, or as long as memory_days")
+        return self
 
     @field_validator("variants")
     @classmethod

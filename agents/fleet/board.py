@@ -39,6 +39,7 @@ class Board(NamedTuple):
     rules: np.ndarray  # one record
     options: np.ndarray  # (choice, 2): how many working and how many failed parts it replaces
     memory_rates: np.ndarray  # (average)
+    memory_weights: np.ndarray
     fleets: np.ndarray  # (fleet)
     aircraft: np.ndarray  # (fleet, aircraft)
     queue: np.ndarray  # (fleet, place): tails, least margin first
@@ -57,6 +58,7 @@ class Board(NamedTuple):
             _rules(scenario, settings),
             _options(scenario),
             1 / np.array(settings.memory_days, np.float32),
+            np.array(settings.memory_weights, float),
             np.zeros(fleets, FLEET),
             np.zeros(aircraft, AIRCRAFT),
             np.zeros(aircraft, np.int64),
@@ -103,6 +105,7 @@ def _rules(scenario: FleetScenario, settings: PpoSettings) -> np.ndarray:
     real = {
         "horizon": horizon,
         "attention": min(settings.attention or horizon, horizon),
+        "forecast_shift": settings.forecast_shift,
         "known_days": slots.known_days,
         "new_age": 1.5 / (1.5 + layout.fields["age"].scale),  # as stored: a day old at most
         "pool": layout.fields["stock"].scale,

@@ -73,7 +73,7 @@ def _parts(board: Board, index: int, seen: np.ndarray, tail: int, row: np.ndarra
             row, at, known * (rul - seen[rules.at_rul_low + part] * rules.horizon) / NEAR_DAYS
         )
         # Each average against the one before it, as they would otherwise be nearly the same.
-        shorter = rul
+        shorter = seen[rules.at_rul + part] * rules.horizon
         for which, average in enumerate(board.averages[index, part]):
             step = (average - shorter) * np.sqrt(board.memory_rates[which])
             at = _put(row, at, known * 4 * _soft(step / 3))

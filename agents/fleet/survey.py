@@ -57,6 +57,15 @@ def _remember(board: Board, index: int, seen: np.ndarray) -> None:
 
 
 @kernel
+def _corrected(board: Board, index: int, part: int, rul: float) -> float:
+    """The forecast, allowing for its trend. Aircraft are compared with each other by this."""
+    days = rul + board.rules[0].forecast_shift
+    for which, weight in enumerate(board.memory_weights):
+        days += weight * (board.averages[index, part, which] - rul)
+    return min(max(days, 0), board.rules[0].attention)
+
+
+@kernel
 def _needs_a_look(rules: Record, seen: np.ndarray, tail: int) -> bool:
     """A part is wearing out, or failed ones have used up the redundancy."""
     failed = 0
@@ -83,7 +92,9 @@ def _rank_parts(board: Board, index: int, seen: np.ndarray, tail: int) -> None:
                 aircraft.failed += 1
             else:
                 days = seen[rules.at_rul + part] * rules.horizon
-                aircraft.worn += days < rules.attention
+                if days < rules.attention:
+                    days = _corrected(board, index, part, days)
+                    aircraft.worn += 1
         rank = position
         while rank and fails_in[rank - 1] > days:
             order[rank], fails_in[rank] = order[rank - 1], fails_in[rank - 1]

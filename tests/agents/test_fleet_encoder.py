@@ -97,6 +97,17 @@ def test_memory_tells_a_sudden_drop_from_a_steady_fall_and_forgets_a_removed_par
     np.testing.assert_equal(last_row((1, 90), (2, 9), (1, 31), (2, 30)), steady)
 
 
+@pytest.mark.parametrize(("weight", "first"), [(0.4, 0), (0.6, 1)])
+def test_the_trend_corrects_the_order_of_turns(weight, first):
+    scenario, asked = load_scenario("engines", aircraft=2), []
+    encoder = make_encoder(scenario, PpoSettings(memory_days=[2], memory_weights=[weight]))
+    # Aircraft 0's average ends at (41 - 1 + 20) / 2 = 30, so it counts as 20 + 10 x the weight.
+    for age, rul, wait in [(1, {(0, 0): 41, (1, 0): 26}, 8), (2, {(0, 0): 20, (1, 0): 25}, 7)]:
+        seen = morning(scenario, age=age, rul=rul, slots={0: [wait], 1: [wait]})
+        encoder.act(*seen, lambda rows: asked.append(rows.aircraft.item()) or np.array([1]))
+    assert asked == [first]
+
+
 @pytest.mark.parametrize("name", ["cooling", "engines", "brakes"])
 def test_whatever_is_offered_is_carried_out(name, short_lives):
     lives = {"source": "file", "path": short_lives}

@@ -66,6 +66,7 @@ def test_an_interrupted_run_resumes_with_its_own_settings_and_budget(cli, monkey
         ("train cooling --set components=5 --set agents.ppo.variants=[{components=4}]", "needs 14"),
         ("train cooling --set agents.ppo.variants=[{spare=1}]", "did you mean 'spares'"),
         ("train cooling --set agents.ppo.variants=[{split='test'}]", "train split only"),
+        ("train engines --set agents.ppo.memory_days=[5]", "as long as memory_days"),
         ("train engines --set system.initial_age=[0,999]", "initial_age reaches 999"),
     ],
 )
