@@ -63,8 +63,9 @@ def parse_table(content: bytes, name: str, columns: Columns, limit: int) -> Cell
         body.pop()
     if not body:
         raise InputError(f"{sheet.name}: there are no rows below the header")
-    # Where cells can be left out unseen, a short row may have slipped into the wrong columns.
-    least = {WORKBOOK: 0, " ": len(header)}.get(sheet.separator, max(positions.values()) + 1)
+    # In text, the cells of a row that is shorter than its fellows may be in the wrong columns.
+    usual = min(len(header), max(len(cells) for _, cells in body))
+    least = max(usual, max(positions.values()) + 1) * (sheet.separator != WORKBOOK)
     for number, cells in body:
         if len(cells) < least or (sheet.separator != WORKBOOK and any(cells[len(header) :])):
             count = len(cells) if len(cells) < least else len(_trimmed(cells))

@@ -97,11 +97,12 @@ def test_a_code_page_is_read_and_owned_up_to_only_where_it_matters(recwarn):
         (CLEAN.encode().replace(b"B", b"\xff"), "line 3: not UTF-8 text"),
         (CLEAN.replace("B 2", "\x1b[2J"), "line 3: the tail holds a control character"),
         ("cost,tail,date\n#DIV/0!,,\n", "line 2: the tail is empty"),
+        ("tail,date,cost,km\nA,2027-03-04,5,90\nB,2027-03-04,80\n", "line 3: 3 columns, not 4"),
         (workbook(SHEET, SHEET), "'Sheet1' and file, sheet 'Sheet2' both fit"),
         (workbook(SHEET)[:-200], "not an .xlsx workbook, or a damaged one"),
         (gzip.compress(b"0" * 2**21), "larger than the limit of 1 MiB"),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_an_unclear_table_is_named(content, message):
     with pytest.raises(InputError, match=message):
