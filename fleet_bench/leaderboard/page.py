@@ -41,21 +41,18 @@ def _verdict(board: dict[str, Any]) -> str:
     sentences += [f"Level with `ppo`: {', '.join(level)}."] * bool(level)
     sentences = sentences or ["`ppo` is cheaper than every baseline."]
     if board["bound"]:
-        per, unit = _unit(board)
-        sentences.append(
-            f"The lower bound{unit} is {format_interval(board['bound'], per, 3 if unit else 1)}."
-        )
+        sentences.append(f"The lower bound{_unit(board)} is {_money(board, board['bound'])}.")
     return " ".join(sentences)
 
 
 def _ranking(plan: dict[str, Any], board: dict[str, Any]) -> str:
-    (per, unit), parts, bounded = _unit(board), plan.get("parts", {}), bool(board["bound"])
-    header = ["agent", f"cost{unit.rstrip(',')}", f"against `{board['reference']}`, %"]
+    parts, bounded = plan.get("parts", {}), bool(board["bound"])
+    header = ["agent", f"cost{_unit(board)}", f"against `{board['reference']}`, %"]
     header += [f"{label} only, %" for label in parts.values()] + list(plan["safety"].values())
     header += ["above the bound, %"] * bounded + ["µs a decision", "episodes"]
     rows = []
     for name, row in board["agents"].items():
-        cells = [f"`{name}`", format_interval(row["metrics"]["cost"], per, 3 if unit else 1)]
+        cells = [f"`{name}`", _money(board, row["metrics"]["cost"])]
         cells += [
             _change(board, name, row, metric, 2 if parts else 1) for metric in ("cost", *parts)
         ]
@@ -66,13 +63,13 @@ def _ranking(plan: dict[str, Any], board: dict[str, Any]) -> str:
 
 
 def _transfers(plan: dict[str, Any], board: dict[str, Any]) -> str:
-    (per, unit), (metric, label) = _unit(board), next(iter(plan["safety"].items()))
-    header = ["transfer", "agent", f"cost{unit.rstrip(',')}", f"against `{board['reference']}`, %"]
+    metric, label = next(iter(plan["safety"].items()))
+    header = ["transfer", "agent", f"cost{_unit(board)}", f"against `{board['reference']}`, %"]
     rows = [
         [
             transfer if name == board["reference"] else "",
             f"`{name}`",
-            format_interval(row["metrics"]["cost"], per, 3 if unit else 1),
+            _money(board, row["metrics"]["cost"]),
             _change(board, name, row, "cost", 1),
             format_interval(row["metrics"][metric], 1, 2),
             str(row["episodes"]),
@@ -89,9 +86,19 @@ def _change(board: dict[str, Any], name: str, row: dict[str, Any], metric: str, 
     )
 
 
-def _unit(board: dict[str, Any]) -> tuple[float, str]:
+def _unit(board: dict[str, Any]) -> str:
+    return _scale(board)[0]
+
+
+def _money(board: dict[str, Any], value: dict[str, Any]) -> str:
+    return format_interval(value, *_scale(board)[1:])
+
+
+def _scale(board: dict[str, Any]) -> tuple[str, float, int]:
     cost = board["agents"][board["reference"]]["metrics"]["cost"]["mean"]
-    return (1e6, ", in millions,") if cost >= 1e5 else (1, "")
+    if cost >= 1e6:
+        return " in millions", 1e6, 3
+    return (" in thousands", 1e3, 1) if cost >= 1e4 else ("", 1, 1)
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
