@@ -3,33 +3,28 @@
 from collections.abc import Sequence
 from typing import Any
 
-import gymnasium as gym
 import numpy as np
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
 from fleet_env.env import make_simulator
 from fleet_env.scenarios.loading import ScenarioLike, load_scenario
-from fleet_env.simulator import Simulator
 
 __all__ = ["FleetVecEnv"]
 
 
-class BatchVecEnv(VecEnv):
-    """A `VecEnv` over one simulator. Its rows are no objects, so they all share its attributes."""
+class FleetVecEnv(VecEnv):
+    """`num_envs` fleets for `PPO` or `MaskablePPO`. Keywords override the scenario.
+
+    Its rows are no objects, so they all share its attributes.
+    """
 
     render_mode = None
 
-    def __init__(
-        self,
-        simulator: Simulator,
-        rows: int,
-        observation_space: gym.Space[Any],
-        action_space: gym.Space[Any],
-    ) -> None:
-        self.scenario = simulator.scenario
-        self.layout = simulator.layout
-        self._simulator = simulator
-        super().__init__(rows, observation_space, action_space)
+    def __init__(self, scenario: ScenarioLike, num_envs: int = 1, **overrides: Any) -> None:
+        self.scenario = load_scenario(scenario, **overrides)
+        self._simulator = make_simulator(self.scenario, num_envs)
+        self.layout = self._simulator.layout
+        super().__init__(self._simulator.fleets, *self._simulator.spaces())
         self.seed()
 
     def seed(self, seed: int | None = None) -> Sequence[int]:
@@ -60,8 +55,12 @@ class BatchVecEnv(VecEnv):
     def env_is_wrapped(self, wrapper_class: type, indices: VecEnvIndices = None) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
 
-    def _conclude(self, observations: np.ndarray, rewards: np.ndarray) -> VecEnvStepReturn:
-        """Finish a step as Stable-Baselines3 expects: an episode's last step already resets."""
+    def reset(self) -> np.ndarray:
+        return self._simulator.reset(self._generators)
+
+    def step_wait(self) -> VecEnvStepReturn:
+        """As Stable-Baselines3 expects, an episode's last step already resets."""
+        observations, rewards = self._simulator.step(self._actions)
         dones = np.full(self.num_envs, self._simulator.finished)
         if not self._simulator.finished:
             return observations, rewards.astype(np.float32), dones, [{} for _ in dones]
@@ -70,23 +69,6 @@ class BatchVecEnv(VecEnv):
             for row, last in enumerate(observations)
         ]
         return self.reset(), rewards.astype(np.float32), dones, infos
-
-    def _final_info(self, row: int) -> dict[str, Any]:
-        return {}
-
-
-class FleetVecEnv(BatchVecEnv):
-    """`num_envs` fleets for `PPO` or `MaskablePPO`. Keywords override the scenario."""
-
-    def __init__(self, scenario: ScenarioLike, num_envs: int = 1, **overrides: Any) -> None:
-        simulator = make_simulator(load_scenario(scenario, **overrides), num_envs)
-        super().__init__(simulator, simulator.fleets, *simulator.spaces())
-
-    def reset(self) -> np.ndarray:
-        return self._simulator.reset(self._generators)
-
-    def step_wait(self) -> VecEnvStepReturn:
-        return self._conclude(*self._simulator.step(self._actions))
 
     def action_masks(self) -> np.ndarray:
         return self._simulator.masks()
