@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_bench.roster import identity, make_agent
-from fleet_bench.workers import run_jobs
+from fleet_bench.workers import in_batches, join_batches, run_jobs
 from fleet_env import Policy, Scenario
 from fleet_env.errors import blaming
 from fleet_env.rollout import play
@@ -44,9 +44,9 @@ def play_all(
 ) -> list[Played]:
     """One result for each job. `store` is a folder for the batches that have finished."""
     batches = [
-        (number, job._replace(seeds=job.seeds[at : at + EPISODES_PER_JOB]))
+        (number, job._replace(seeds=seeds))
         for number, job in enumerate(wanted)
-        for at in range(0, len(job.seeds), EPISODES_PER_JOB)
+        for seeds in in_batches(job.seeds, EPISODES_PER_JOB)
     ]
     paths = [store / f"{_digest(job)}.npz" for _, job in batches] if store else []
     results = {index: _load(path) for index, path in enumerate(paths) if path.exists()}
@@ -110,8 +110,6 @@ def _load(path: Path) -> Played:
 
 
 def _join(parts: list[Played]) -> Played:
-    totals = {
-        name: np.concatenate([each.totals[name] for each in parts]) for name in parts[0].totals
-    }
+    totals = join_batches([each.totals for each in parts])
     seconds = sum(each.seconds for each in parts)
     return Played(totals, seconds, sum(each.deciding_seconds for each in parts))

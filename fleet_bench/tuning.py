@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, cpu_count, delayed
 
 from baselines.catalogue import make_baseline, settings_of
 from fleet_bench.evaluation import warm_up
 from fleet_bench.tuning_file import Trial, TuningRecord
+from fleet_bench.workers import in_batches, run_jobs
 from fleet_env import InputError, Scenario
 from fleet_env.rollout import play
 
@@ -63,7 +63,6 @@ def tune(
     seeds = [2**62 + search.seed * 2**20 + episode for episode in range(search.episodes)]
     known = {tuple(trial.settings[name] for name in space): trial.cost for trial in record.trials}
     warm_up(scenario)
-    pool = Parallel(workers or cpu_count(), return_as="generator", batch_size=1)
 
     def costs_of(candidates: list[tuple[Any, ...]], generation: int) -> np.ndarray:
         new = [
@@ -71,7 +70,9 @@ def tune(
             for each in dict.fromkeys(candidates)
             if each not in known
         ]
-        costs = pool(delayed(_mean_cost)(record.agent, scenario, each, seeds) for each in new)
+        costs = run_jobs(
+            _mean_cost, [(record.agent, scenario, each, seeds) for each in new], workers
+        )
         for done, (settings, cost) in enumerate(zip(new, costs, strict=True), 1):
             known[tuple(settings.values())] = cost
             record.trials.append(Trial(settings=settings, cost=cost))
@@ -98,7 +99,5 @@ def _mean_cost(agent: str, scenario: Scenario, settings: dict[str, Any], seeds: 
         policy = make_baseline(agent, scenario, **settings)
     except InputError:
         return float(np.finfo(float).max)  # settings that do not go together lose every tournament
-    batches = (
-        seeds[at : at + EPISODES_PER_BATCH] for at in range(0, len(seeds), EPISODES_PER_BATCH)
-    )
+    batches = in_batches(seeds, EPISODES_PER_BATCH)
     return float(np.concatenate([play(policy, scenario, each)["cost"] for each in batches]).mean())

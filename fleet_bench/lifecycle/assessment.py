@@ -1,7 +1,7 @@
 """One prognostic system against the same aircraft without it, on the same luck."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import redirect_stdout
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from fleet_bench.episodes import EPISODES_PER_JOB
 from fleet_bench.evaluation import check_run, episode_seeds
 from fleet_bench.roster import make_agent
 from fleet_bench.statistics import estimate
-from fleet_bench.workers import run_jobs
+from fleet_bench.workers import in_batches, join_batches, run_jobs
 from fleet_env import InputError, Scenario, load_scenario
 from fleet_env.errors import blaming
 from fleet_env.lifecycle.simulator import LifecycleSimulator
@@ -33,12 +33,7 @@ class Outcome(NamedTuple):
 
     @classmethod
     def join(cls, parts: list["Outcome"]) -> "Outcome":
-        return cls(
-            *(
-                {name: np.concatenate([each[name] for each in tables]) for name in tables[0]}
-                for tables in zip(*parts, strict=True)
-            )
-        )
+        return cls(*map(join_batches, zip(*parts, strict=True)))
 
 
 def assess(
@@ -55,9 +50,9 @@ def assess(
     check_run(chosen, [agent], runs, seed)
     setting, seeds = {name: getattr(chosen, name) for name in SETTINGS}, episode_seeds(seed, runs)
     jobs = [
-        (chosen, each, agent, seeds[at : at + EPISODES_PER_JOB])
+        (chosen, each, agent, batch)
         for each in (NO_PROGNOSTICS, setting)
-        for at in range(0, runs, EPISODES_PER_JOB)
+        for batch in in_batches(seeds, EPISODES_PER_JOB)
     ]
     parts = []
     for part in run_jobs(run_setting, jobs, workers):
@@ -93,7 +88,7 @@ def require_lifecycle(scenario: Scenario) -> LifecycleScenario:
 
 
 def run_setting(
-    scenario: Scenario, setting: Mapping[str, float], agent: str, seeds: list[int]
+    scenario: Scenario, setting: Mapping[str, float], agent: str, seeds: Sequence[int]
 ) -> Outcome:
     changed = load_scenario(scenario, **setting)
     with redirect_stdout(sys.stderr), blaming(f"agent {agent}"):

@@ -14,14 +14,13 @@ from fleet_bench.folders import folder_to_resume, new_folder, require_same
 from fleet_bench.lifecycle.assessment import (
     NO_PROGNOSTICS,
     SETTINGS,
-    Outcome,
     differences,
     require_lifecycle,
     run_setting,
 )
 from fleet_bench.records import load_record
 from fleet_bench.statistics import estimate
-from fleet_bench.workers import run_jobs
+from fleet_bench.workers import in_batches, join_batches, run_jobs
 from fleet_env import InputError, Scenario, load_scenario
 from fleet_env.scenarios.loading import scenario_from
 from fleet_env.storage import open_archive, save_archive, write_atomically
@@ -116,8 +115,8 @@ def finish(
 def _run(
     scenario: Scenario, setting: dict[str, float], agent: str, seeds: list[int]
 ) -> dict[str, np.ndarray]:
-    batches = (seeds[at : at + RUNS_PER_BATCH] for at in range(0, len(seeds), RUNS_PER_BATCH))
-    return Outcome.join([run_setting(scenario, setting, agent, each) for each in batches]).metrics
+    batches = in_batches(seeds, RUNS_PER_BATCH)
+    return join_batches([run_setting(scenario, setting, agent, each).metrics for each in batches])
 
 
 def _load(path: Path, setting: dict[str, float]) -> dict[str, np.ndarray]:
