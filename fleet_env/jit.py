@@ -2,12 +2,13 @@
 
 import inspect
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -21,6 +22,12 @@ def jit(function: Function) -> Function:
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, and so needs no reference counts on its arrays."""
     return _compile(function, _nrt=False, forceinline=True)
+
+
+def as_record(**groups: Mapping[str, Any]) -> np.ndarray:
+    """Constants as an array of one record, for a kernel. Each keyword is a type, such as `i8`."""
+    dtype = np.dtype([(name, kind) for kind, group in groups.items() for name in group], align=True)
+    return np.array([tuple(value for group in groups.values() for value in group.values())], dtype)
 
 
 def _compile(function: Function, **options: bool) -> Function:

@@ -6,6 +6,7 @@ import numpy as np
 
 from agents.settings import PpoSettings
 from fleet_env.fleet.observation import Layout
+from fleet_env.jit import as_record
 from fleet_env.scenarios.fleet import FleetScenario, today_never_pays
 from fleet_env.scenarios.schema import as_number
 
@@ -111,5 +112,4 @@ def _rules(scenario: FleetScenario, settings: PpoSettings) -> np.ndarray:
         "pool": layout.fields["stock"].scale,
         "failed_days_scale": layout.fields["failed_days"].scale,
     }
-    dtype = np.dtype([(name, "i8") for name in whole] + [(name, "f8") for name in real])
-    return np.array([(*whole.values(), *real.values())], dtype)
+    return as_record(i8=whole, f8=real)

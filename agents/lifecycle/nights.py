@@ -6,7 +6,7 @@ import numpy as np
 
 from fleet_env.fleet.state import NONE
 from fleet_env.jit import jit, kernel
-from fleet_env.lifecycle.programme import NO_MAINTENANCE, PREDICTED, Programme
+from fleet_env.lifecycle.programme import NO_MAINTENANCE, Programme, maturity_factor
 
 NIGHTS = 9
 # Of each coming night, and of the choice that clears the aircraft until then.
@@ -92,8 +92,8 @@ def take_tasks(
             ground, job = min(leg, flights - 1), programme.tasks[task]
             number = morning.ground_site[fleet, tail, ground]
             site, arriving = programme.sites[number], not visiting[tail, ground]
-            used = max(0, man_hours[number]) + job.man_hours * _factor(
-                programme, morning, fleet, task
+            used = max(0, man_hours[number]) + job.man_hours * maturity_factor(
+                job, morning.maturity[fleet]
             )
             has_room = used <= site.man_hours and places[number] + arriving <= site.places
             if leg < flights or (has_room and morning.masks[fleet, tail, task, flights]):
@@ -115,16 +115,12 @@ def _next_night(stops: np.ndarray, leg: int, flights: int) -> int:
 
 
 @kernel
-def _factor(programme: Programme, morning: Morning, fleet: int, task: int) -> float:
-    effort = programme.tasks[task].effort
-    return 1.0 if effort == PREDICTED else morning.maturity[fleet, effort]
-
-
-@kernel
 def _waste(
     programme: Programme, morning: Morning, fleet: int, tail: int, task: int, legs: int
 ) -> float:
     """Eq. 3, for doing a task after so many of today's legs."""
-    price = programme.tasks[task].price * _factor(programme, morning, fleet, task)
+    price = programme.tasks[task].price * maturity_factor(
+        programme.tasks[task], morning.maturity[fleet]
+    )
     due = max(1, morning.due_in[fleet, tail, task])
     return price * morning.life_left[fleet, tail, task] * max(0, 1 - legs / due)

@@ -5,7 +5,7 @@ import numpy as np
 from fleet_env.fleet.state import NONE
 from fleet_env.jit import jit, kernel
 from fleet_env.lifecycle.observation import LifecycleObservation
-from fleet_env.lifecycle.programme import HEAVY_CHECK, PREDICTED, Programme
+from fleet_env.lifecycle.programme import HEAVY_CHECK, Programme, maturity_factor
 
 # Tasks due within so many days are fitted in together, so that a crowded day is seen coming.
 LOOK_AHEAD_DAYS = 14
@@ -55,7 +55,7 @@ def _book(
         for key in queue[:count]:
             (due, tail), task = divmod(key // tasks, aircraft), key % tasks
             job, stops = programme.tasks[task], ground_site[fleet, tail, :legs]
-            need = job.man_hours * (1.0 if job.effort == PREDICTED else maturity[fleet, job.effort])
+            need = job.man_hours * maturity_factor(job, maturity[fleet])
             last = _last_leg(stops, due, job.by_calendar)
             # Tonight if released; then backwards from the limit; then, too late, any time today.
             for turn in range(-released[fleet, tail, task], last + 1 + flights):

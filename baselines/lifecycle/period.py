@@ -12,7 +12,7 @@ import numpy as np
 
 from fleet_env.fleet.state import Record
 from fleet_env.jit import jit, kernel
-from fleet_env.lifecycle.programme import HEAVY_CHECK, PREDICTED, Programme
+from fleet_env.lifecycle.programme import HEAVY_CHECK, PREDICTED, Programme, maturity_factor
 
 # A lapse is priced at so many times what it would cost, so that it is the last resort.
 LAPSE_WEIGHT = 100
@@ -114,7 +114,7 @@ def build_period(
 def _describe(job: Record, kind: Record, due: int, life_left: float, maturity: np.ndarray) -> None:
     job.due, job.interval, job.slack = due, kind.interval, kind.slack
     job.predicted = kind.effort == PREDICTED
-    factor = 1.0 if job.predicted else maturity[kind.effort]
+    factor = maturity_factor(kind, maturity)
     job.price, job.man_hours = factor * kind.price, factor * kind.man_hours
     job.waste_a_leg = job.price * (life_left / max(due, 1) if job.predicted else 1 / kind.interval)
 

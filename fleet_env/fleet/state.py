@@ -6,6 +6,7 @@ import numpy as np
 
 from fleet_env.errors import InputError
 from fleet_env.fleet.observation import Layout
+from fleet_env.jit import as_record
 from fleet_env.prognostics.bank import Lives
 from fleet_env.scenarios.fleet import Costs, FleetScenario
 from fleet_env.scenarios.schema import as_number
@@ -147,10 +148,4 @@ def _rules(scenario: FleetScenario, layout: Layout) -> np.ndarray:
     } | {f"at_{name}": field.start for name, field in layout.fields.items()}
     money = {f"{name}_cost": getattr(scenario.costs, name) for name in Costs.model_fields}
     scales = {f"{name}_scale": field.scale for name, field in layout.fields.items()}
-    groups: list[tuple[dict[str, Any], str]] = [
-        (whole, "i8"),
-        (money | {"mean_gap": slots.usual_gap}, "f8"),
-        (scales, "f4"),
-    ]
-    dtype = np.dtype([(name, kind) for group, kind in groups for name in group], align=True)
-    return np.array([tuple(value for group, _ in groups for value in group.values())], dtype)
+    return as_record(i8=whole, f8=money | {"mean_gap": slots.usual_gap}, f4=scales)

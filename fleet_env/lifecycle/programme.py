@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleet_env.fleet.state import Record
+from fleet_env.jit import kernel
 from fleet_env.lifecycle.prices import Prices
 from fleet_env.scenarios.lifecycle import REDUNDANT_GROUPS, ROUTINE_GROUPS, LifecycleScenario
 
@@ -61,6 +63,12 @@ class Programme(NamedTuple):
             sites.append((at.man_hours, at.visit_cost, at.shift_cost, at.places, able))
             fits.append(long_enough & np.isin(needs, at.capabilities) & (at.places > 0))
         return cls(tasks, np.array(sites, SITE), np.array(fits))
+
+
+@kernel
+def maturity_factor(task: Record, maturity: np.ndarray) -> float:
+    """From one fleet's observed `maturity`."""
+    return 1.0 if task.effort == PREDICTED else maturity[task.effort]
 
 
 def _tasks(scenario: LifecycleScenario) -> np.ndarray:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleet_env.jit import as_record
 from fleet_env.lifecycle.observation import LifecycleLayout
 from fleet_env.lifecycle.prices import Prices
 from fleet_env.lifecycle.programme import Programme
@@ -171,5 +172,4 @@ def _rules(scenario: LifecycleScenario, layout: LifecycleLayout) -> np.ndarray:
         "delay_hour_cost": prices.delay_hour,
         "lost_flight_cost": prices.lost_flight,
     }
-    dtype = np.dtype([(name, "i8") for name in whole] + [(name, "f8") for name in real])
-    return np.array([(*whole.values(), *real.values())], dtype)
+    return as_record(i8=whole, f8=real)
