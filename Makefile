@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test check format lock
+.PHONY: run test bench check format lock
 
 run: $(INSTALLED)  ## Train PPO on engines, then benchmark it beside the baselines
 	$(BIN)/python train.py engines
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+bench: $(INSTALLED)  ## Speed and memory beside their baselines; run it on an idle machine
+	$(BIN)/python -m benchmarks $(GROUPS)
 
 check: $(INSTALLED)  ## Style, types and the direction of imports
 	$(BIN)/ruff check .
