@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fleet_env import Policy
-from fleet_env.fleet.bookings import GENERIC
 from fleet_env.fleet.simulator import FleetSimulator
 from fleet_env.lifecycle.simulator import LifecycleSimulator
 from fleet_env.rollout import Morning, mornings
@@ -43,7 +42,7 @@ def _fleet(simulator: FleetSimulator, days: Iterator[Morning]) -> Iterator[tuple
         yield (
             slots[:, 0] == today,
             replaced,
-            replaced & (after["place"] == GENERIC),
+            replaced & (after["from_generic"] > 0),
             on_failure | (after["fails_on"] == today),
             fleet["stock"] - fleet["leased"] if limited else np.nan,
             fleet_after["leases"] - fleet["leases"],

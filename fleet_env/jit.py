@@ -9,6 +9,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -21,7 +23,17 @@ def jit(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, and so needs no reference counts on its arrays."""
-    return _compile(function, _nrt=False, forceinline=True)
+    compiled: Any = _compile(function, _nrt=False, forceinline=True, nogil=True)
+    if type(getattr(compiled, "_cache", None)) is FunctionCache and _KernelCache.fits_numba:
+        compiled._cache.__class__ = _KernelCache
+    return cast(Function, compiled)
+
+
+def entry_point(function: Any, *arguments: Any) -> Callable[..., Any]:
+    """A kernel for arguments of just these types. It saves the 2 µs a call of checking them."""
+    if not is_jitted(function):
+        return function
+    return function.compile(tuple(map(numba.typeof, arguments)))
 
 
 def as_record(**groups: Mapping[str, Any]) -> np.ndarray:
@@ -43,6 +55,19 @@ def _compile(function: Function, **options: bool) -> Function:
     except RuntimeError:  # no cache folder is writable
         compiled = njit(function, error_model="numpy", **options)
     return cast(Function, compiled)
+
+
+class _KernelCache(FunctionCache):
+    """Loads a kernel without first importing numba's whole compiler, which takes half a second."""
+
+    fits_numba = hasattr(FunctionCache, "_load_overload")
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        try:
+            return self._load_overload(sig, target_context)
+        except OSError:
+            return None
 
 
 @cache

@@ -1,7 +1,7 @@
 """What every simulator does for the environments that wrap it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,14 @@ from gymnasium.error import ResetNeeded
 
 from fleet_env.draws import episode_key
 from fleet_env.errors import InputError
+from fleet_env.jit import entry_point, kernel
 from fleet_env.layout import BaseLayout
 from fleet_env.scenarios.schema import Scenario
+from fleet_env.threads import count_threads, in_shares
 
 MAX_FLEETS = 100_000
 MAX_BATCH_VALUES = 200_000_000
+_INT64 = np.dtype(np.int64)
 
 
 class Simulator(ABC):
@@ -23,12 +26,22 @@ class Simulator(ABC):
     def __init__(self, scenario: Scenario, layout: BaseLayout, fleets: int) -> None:
         self.scenario, self.layout = scenario, layout
         self._choice_counts = scenario.choice_counts
-        most = min(MAX_FLEETS, MAX_BATCH_VALUES // (layout.size + self._choice_counts.sum()))
+        self._mask_size = int(self._choice_counts.sum())
+        most = min(MAX_FLEETS, MAX_BATCH_VALUES // (layout.size + self._mask_size))
         if not isinstance(fleets, int | np.integer) or not 1 <= fleets <= most:
             raise InputError(f"num_envs = {fleets!r}: a batch holds 1 to {most:,} such fleets")
         self.fleets = int(fleets)
         self._action_shape = (self.fleets, len(self._choice_counts))
         self._days_left: int | None = None
+        self._threads = 1
+        self._entry_points: dict[Callable[..., None], Callable[..., None]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_entry_points": {}}
+
+    def use_threads(self, threads: int | None) -> None:
+        """Step the batch on so many threads, or with None on as many as pay."""
+        self._threads = count_threads(threads, self.fleets, self.layout.size)
 
     def spaces(self) -> tuple[spaces.Box, spaces.MultiDiscrete]:
         """One fleet's observation space and action space."""
@@ -45,7 +58,10 @@ class Simulator(ABC):
         """Run a day on one action a fleet. Returns fresh observations and rewards."""
         if not self._days_left:
             raise ResetNeeded("call reset before the first step and after an episode's last")
-        self._observations, costs = self._advance(as_actions(actions, self._action_shape))
+        actions = as_actions(actions, self._action_shape)
+        if _has_strays(actions, self._choice_counts):
+            self._refuse_strays(actions)
+        self._observations, costs = self._advance(actions)
         self._days_left -= 1
         return self._observations, 0.0 - costs * self.scenario.reward_scale
 
@@ -81,7 +97,7 @@ class Simulator(ABC):
 
     @abstractmethod
     def _advance(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Observations and costs. An action out of range is refused before anything changes."""
+        """Observations and costs."""
 
     @abstractmethod
     def _masks(self) -> np.ndarray: ...
@@ -89,8 +105,18 @@ class Simulator(ABC):
     @abstractmethod
     def _totals(self) -> dict[str, np.ndarray]: ...
 
-    def _refuse_strays(self, actions: np.ndarray, entry_names: Sequence[str]) -> None:
-        """`entry_names` says what each of one aircraft's entries is."""
+    @abstractmethod
+    def _entry_names(self) -> list[str]:
+        """What each of one aircraft's entries in an action is."""
+
+    def _run(self, work: Callable[..., None], *arguments: Any) -> None:
+        """Run a kernel on all fleets. It takes a range of them, then arguments of fixed types."""
+        if (compiled := self._entry_points.get(work)) is None:
+            compiled = self._entry_points[work] = entry_point(work, 0, self.fleets, *arguments)
+        in_shares(self._threads, self.fleets, compiled, *arguments)
+
+    def _refuse_strays(self, actions: np.ndarray) -> None:
+        entry_names = self._entry_names()
         for fleet, entry in np.argwhere((actions < 0) | (actions >= self._choice_counts)):
             aircraft, which = divmod(entry, len(entry_names))
             place = f"fleet {fleet}, " * (self.fleets > 1) + f"aircraft {aircraft}"
@@ -98,6 +124,15 @@ class Simulator(ABC):
                 f"action entry {entry} ({place}, {entry_names[which]}) is {actions[fleet, entry]}; "
                 f"it should be 0 to {self._choice_counts[entry] - 1}"
             )
+
+
+@kernel
+def _has_strays(actions: np.ndarray, choice_counts: np.ndarray) -> bool:
+    signs = 0
+    for action in actions:
+        for entry in range(len(action)):
+            signs |= action[entry] | (choice_counts[entry] - 1 - action[entry])
+    return signs < 0
 
 
 def as_actions(action: Any, shape: tuple[int, ...]) -> np.ndarray:
@@ -114,6 +149,5 @@ def as_actions(action: Any, shape: tuple[int, ...]) -> np.ndarray:
             raise InputError(f"the action holds {array[~whole][0]}; it should hold small integers")
     elif array.dtype.kind not in "iub":
         raise InputError(f"the action has type {array.dtype}; it should hold integers")
-    array = np.ascontiguousarray(array, np.int64)
-    # A read-only array would make numba compile the whole kernel again.
-    return array if array.flags.writeable else array.copy()
+    is_plain = array.dtype == _INT64 and array.flags.carray
+    return array if is_plain else array.astype(_INT64, order="C")

@@ -17,7 +17,8 @@ from fleet_env.scenarios.loading import ScenarioLike
 class FleetVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
     """What `gym.make_vec` returns: `num_envs` fleets that behave as that many single ones.
 
-    All episodes end on the same step, and the step after it resets them.
+    All episodes end on the same step, and the step after it resets them. A large batch is
+    shared among the cores, unless `threads` says how many to use.
     """
 
     metadata: dict[str, Any] = {  # noqa: RUF012
@@ -31,11 +32,14 @@ class FleetVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         num_envs: int = 1,
         scenario: ScenarioLike | None = None,
         render_mode: str | None = None,
+        *,
+        threads: int | None = None,
         **overrides: Any,
     ) -> None:
         self.scenario = resolve_arguments(scenario, render_mode, overrides)
         self.render_mode = render_mode
         self._simulator = make_simulator(self.scenario, num_envs)
+        self._simulator.use_threads(threads)
         self.num_envs = self._simulator.fleets
         self.layout = self._simulator.layout
         self.single_observation_space, self.single_action_space = self._simulator.spaces()

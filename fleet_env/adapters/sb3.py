@@ -13,16 +13,24 @@ __all__ = ["FleetVecEnv"]
 
 
 class FleetVecEnv(VecEnv):
-    """`num_envs` fleets for `PPO` or `MaskablePPO`. Keywords override the scenario.
+    """`num_envs` fleets for `PPO` or `MaskablePPO`. Other keywords override the scenario.
 
     Its rows are no objects, so they all share its attributes.
     """
 
     render_mode = None
 
-    def __init__(self, scenario: ScenarioLike, num_envs: int = 1, **overrides: Any) -> None:
+    def __init__(
+        self,
+        scenario: ScenarioLike,
+        num_envs: int = 1,
+        *,
+        threads: int | None = None,
+        **overrides: Any,
+    ) -> None:
         self.scenario = load_scenario(scenario, **overrides)
         self._simulator = make_simulator(self.scenario, num_envs)
+        self._simulator.use_threads(threads)
         self.layout = self._simulator.layout
         super().__init__(self._simulator.fleets, *self._simulator.spaces())
         self.seed()

@@ -1,7 +1,7 @@
 """Failure probabilities as hazards, -log(1 - p), which add up where probabilities multiply."""
 
 import numpy as np
-from scipy.special import ndtr
+import scipy  # which loads `special` on first use, and so not for other environments
 
 from fleet_env.scenarios.dispatch import DispatchScenario
 
@@ -9,9 +9,9 @@ from fleet_env.scenarios.dispatch import DispatchScenario
 def module_risk(scenario: DispatchScenario, mean: np.ndarray, variance: np.ndarray) -> np.ndarray:
     """P(a module with this normal RUL fails before the mission ends), or only during it (Eq. 1)."""
     sd = np.sqrt(np.maximum(variance, 1e-18))
-    risk = ndtr((scenario.end_hours - mean) / sd)
+    risk = scipy.special.ndtr((scenario.end_hours - mean) / sd)
     if scenario.risk_model == "during_mission":
-        risk -= ndtr((scenario.preparation_minutes / 60 - mean) / sd)
+        risk -= scipy.special.ndtr((scenario.preparation_minutes / 60 - mean) / sd)
     return risk
 
 

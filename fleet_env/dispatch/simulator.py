@@ -1,7 +1,7 @@
 """A batch of fleets that each prepare and fly one mission a step."""
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from fleet_env.dispatch.mission import FLY, STATION, draw_for_modules, fit_work, line_up
 from fleet_env.dispatch.observation import DispatchLayout
@@ -45,9 +45,6 @@ class DispatchSimulator(Simulator):
 
     def _advance(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         scenario, sums = self.scenario, self._sums
-        self._refuse_strays(
-            actions, [*(f"module {n}" for n in scenario.modules.names), "fly", "station"]
-        )
         orders = actions.reshape(self.fleets, scenario.aircraft, -1)
         renewed = self._maintain(orders[..., :FLY] > 0, orders[..., STATION].copy())
         hazards = (self._hazards * ~renewed).sum(axis=2)  # Eq. 8-9
@@ -104,7 +101,8 @@ class DispatchSimulator(Simulator):
         """Age the aircraft that flew by the hours from the forecast to the mission's end."""
         hours = self.scenario.end_hours
         chance = draw_for_modules(self._keys, WEAR, self._lives_used << 16 | self._missions_flown)
-        used = hours + np.sqrt(self._variance_per_hour * hours) * ndtri(np.maximum(chance, 1e-16))
+        shocks = scipy.special.ndtri(np.maximum(chance, 1e-16))
+        used = hours + np.sqrt(self._variance_per_hour * hours) * shocks
         left = np.maximum(self._mean - np.maximum(used, 0) * flown[..., None], 0)
         self._sums["failures"] += ((left == 0) & (self._mean > 0)).sum(axis=(1, 2))
         self._mean = left
@@ -122,6 +120,9 @@ class DispatchSimulator(Simulator):
         modules = np.column_stack([np.ones_like(doable), doable]).ravel()
         aircraft = np.concatenate([modules, np.ones(2 + 1 + scenario.stations, bool)])
         return np.tile(aircraft, (self.fleets, scenario.aircraft))
+
+    def _entry_names(self) -> list[str]:
+        return [*(f"module {n}" for n in self.scenario.modules.names), "fly", "station"]
 
     def _totals(self) -> dict[str, np.ndarray]:
         return self._sums

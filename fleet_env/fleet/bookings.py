@@ -1,149 +1,197 @@
 """Slot capacity, and the rule that decides which requests get a place.
 
 An aircraft's `slots` row holds today's own slot (or none) and then its listed future ones, so
-action `a` asks for column `a - 1`.
+action `a` asks for column `a - 1`. Conditions are joined with `&` and `|`, because a branch that
+the processor guesses wrong costs more than all the arithmetic here.
 """
 
 import numpy as np
 
-from fleet_env.fleet.state import FIRST_BOOKING, LEAVE, NONE, REPLACE_TODAY, Record, State
+from fleet_env.fleet.state import FIRST_BOOKING, LEAVE, NONE, Record, State
 from fleet_env.jit import kernel
+from fleet_env.scenarios.schema import UNLIMITED
 
-GENERIC = -2  # a place that is no column of `slots`
+GENERIC = -2  # a place that is no column of `slots`, and a booking for no day but today
 
 
 @kernel
 def page(diary: np.ndarray, day: int) -> Record:
-    return diary[day & (len(diary) - 1)]
+    return diary[np.uint64(day & (len(diary) - 1))]
 
 
 @kernel
 def is_known(rules: Record, slot: Record, today: int) -> bool:
-    return 0 <= slot.day - today < rules.known_days
+    return (slot.day >= today) & (slot.day < today + rules.known_days)
+
+
+@kernel
+def is_open(rules: Record, slot: Record, today: int) -> bool:
+    return (slot.day >= today + rules.notice_days) & (slot.day < today + rules.known_days)
 
 
 @kernel
 def room(rules: Record, slot: Record, diary: np.ndarray, today: int) -> int:
     """How many more replacements may be put in an own slot now."""
-    if not rules.notice_days <= slot.day - today < rules.known_days:
-        return 0
-    load = page(diary, slot.day)
-    if slot.tasks == 0 and load.visits >= rules.aircraft_per_day:
-        return 0
-    return min(rules.tasks_per_visit - slot.tasks, rules.tasks_per_day - load.tasks)
+    if not rules.slots_limited:
+        return is_open(rules, slot, today) * UNLIMITED
+    return is_open(rules, slot, today) * _capacity_left(rules, slot, page(diary, slot.day))
+
+
+@kernel
+def _capacity_left(rules: Record, slot: Record, load: Record) -> int:
+    admitted = (slot.tasks > 0) | (load.visits < rules.aircraft_per_day)
+    return admitted * min(rules.tasks_per_visit - slot.tasks, rules.tasks_per_day - load.tasks)
 
 
 @kernel
 def is_fixed(rules: Record, part: Record, today: int) -> bool:
     """Whether a booking is inside the notice period, and so cannot move to another own slot."""
-    return part.booked_on != NONE and part.booked_on - today < rules.notice_days
+    return (part.booked_on != NONE) & (part.booked_on < today + rules.notice_days)
+
+
+@kernel
+def column_of(slots: np.ndarray, day: int) -> int:
+    """Which of one aircraft's slots is on `day`, or NONE."""
+    found = NONE
+    for column, slot in enumerate(slots):
+        found = column if slot.day == day else found
+    return found if day != NONE else NONE
 
 
 @kernel
 def occupy(slots: np.ndarray, diary: np.ndarray, day: int, tasks: int) -> None:
     """Add tasks to one aircraft's slot on `day`, or with a negative number take them out."""
-    for slot in slots:
-        if day != NONE and slot.day == day:
-            load = page(diary, day)
-            load.visits += int(slot.tasks + tasks > 0) - int(slot.tasks > 0)
-            load.tasks += tasks
-            slot.tasks += tasks
+    column = column_of(slots, day)
+    _load(slots[column], diary, tasks * (column != NONE))
+
+
+@kernel
+def _load(slot: Record, diary: np.ndarray, tasks: int) -> None:
+    load = page(diary, slot.day)
+    load.visits += int(slot.tasks + tasks > 0) - int(slot.tasks > 0)
+    load.tasks += tasks
+    slot.tasks += tasks
 
 
 @kernel
 def grant_requests(rules: Record, state: State, index: int, action: np.ndarray) -> None:
-    """Turn one fleet's action into bookings. A part sent to the generic slot has that `place`.
+    """Turn one fleet's action into bookings.
 
     All bookings that are asked to move give up their places first, so two can swap. Requests are
-    then served in the action's order. A move that finds no room keeps its old place, and the rest
-    are served again around it.
+    then served in the action's order. A move that finds no room keeps its old place, and if that
+    has been taken, the rest are served again around it.
     """
-    if not _note_requests(rules, state, index, action):
-        return
+    fleet, slots, diary = state.fleets[index], state.slots[index], state.diary[index]
+    requests = state.requests[index, : _note_requests(rules, state, index, action)]
+    # Where own slots have no limits, nothing reads their loads, and no move can lose its place.
+    if rules.slots_limited:
+        _vacate(requests, state.parts[index], slots, diary)
     while True:
-        _hold_old_places(state, index, -1)
-        if _place_requests(rules, state, index):
+        _serve(rules, requests, slots, diary, fleet.today)
+        if not rules.slots_limited or _return_refused(rules, requests, slots, diary):
             break
-        _hold_old_places(state, index, 1)
-        _undo_places(state, index)
-    _confirm(rules, state, index)
+        left = _withdraw(requests, slots, diary)
+        fleet.rejected_actions += len(requests) - left
+        requests = requests[:left]
+    _confirm(rules, state, index, requests)
 
 
 @kernel
-def _note_requests(rules: Record, state: State, index: int, action: np.ndarray) -> bool:
-    fleet, parts = state.fleets[index], state.parts[index]
-    asked = False
-    for tail in range(parts.shape[0]):
-        for position in range(parts.shape[1]):
-            part, choice = parts[tail, position], action[tail * parts.shape[1] + position]
-            part.request, part.place = LEAVE, NONE
-            if choice == LEAVE:
-                continue
-            day = state.slots[index, tail, choice - 1].day
-            if part.booked_on != NONE and part.booked_on == day:
-                continue
-            if choice >= FIRST_BOOKING and is_fixed(rules, part, fleet.today):
-                fleet.rejected_actions += 1
-            else:
-                part.request, asked = choice, True
-    return asked
-
-
-@kernel
-def _hold_old_places(state: State, index: int, tasks: int) -> None:
-    for tail in range(state.parts.shape[1]):
-        for part in state.parts[index, tail]:
-            if part.request != LEAVE and part.booked_on != NONE:
-                occupy(state.slots[index, tail], state.diary[index], part.booked_on, tasks)
-
-
-@kernel
-def _place_requests(rules: Record, state: State, index: int) -> bool:
-    """Serve the requests in order, and say whether every moving booking found a place."""
-    today, diary = state.fleets[index].today, state.diary[index]
-    generic_left, all_moved = rules.generic_aircraft, True
-    for tail in range(state.parts.shape[1]):
-        slots, in_generic = state.slots[index, tail], False
-        for part in state.parts[index, tail]:
-            if part.request == LEAVE:
-                continue
-            slot = slots[part.request - 1]
-            if room(rules, slot, diary, today) > 0:
-                part.place = part.request - 1
-                occupy(slots, diary, slot.day, 1)
-            elif part.request == REPLACE_TODAY and (in_generic or generic_left > 0):
-                part.place = GENERIC
-                generic_left -= int(not in_generic)
-                in_generic = True
-            elif part.booked_on != NONE:
-                all_moved = False
-    return all_moved
-
-
-@kernel
-def _undo_places(state: State, index: int) -> None:
-    """Take back a round of placing, and drop the moves that failed in it."""
-    for tail in range(state.parts.shape[1]):
+def _note_requests(rules: Record, state: State, index: int, action: np.ndarray) -> int:
+    """List and count the choices that would change something."""
+    fleet, parts, requests = state.fleets[index], state.parts[index], state.requests[index]
+    today, count, rejected, entry = fleet.today, 0, 0, 0
+    for tail in range(parts.shape[0] * _asks_anything(action)):
         slots = state.slots[index, tail]
-        for part in state.parts[index, tail]:
-            if part.place >= 0:
-                occupy(slots, state.diary[index], slots[part.place].day, -1)
-            elif part.request != LEAVE and part.place == NONE and part.booked_on != NONE:
-                part.request = LEAVE
-                state.fleets[index].rejected_actions += 1
-            part.place = NONE
+        for position, part in enumerate(parts[tail]):
+            choice, booked = action[np.uint64(entry)], part.booked_on != NONE
+            column = np.uint64(choice - (choice != LEAVE))
+            changes = (choice != LEAVE) & ~(booked & (part.booked_on == slots[column].day))
+            too_late = changes & (choice >= FIRST_BOOKING) & is_fixed(rules, part, today)
+            request = requests[np.uint64(count)]
+            request.tail, request.position = tail, position
+            request.wanted, request.moves = column, booked
+            count += changes ^ too_late
+            rejected += too_late
+            entry += 1
+    fleet.rejected_actions += rejected
+    return count
 
 
 @kernel
-def _confirm(rules: Record, state: State, index: int) -> None:
-    fleet = state.fleets[index]
-    for tail in range(state.parts.shape[1]):
-        for part in state.parts[index, tail]:
-            if part.place == NONE:
-                fleet.rejected_actions += int(part.request != LEAVE)
-                continue
-            if part.booked_on != NONE:
-                fleet.reschedules += 1
-                state.bills[index, tail] += rules.reschedule_cost
-            own = part.place != GENERIC
-            part.booked_on = state.slots[index, tail, part.place].day if own else NONE
+def _asks_anything(action: np.ndarray) -> bool:
+    choices = LEAVE
+    for entry in range(len(action)):
+        choices |= action[entry]
+    return choices != LEAVE
+
+
+@kernel
+def _vacate(requests: np.ndarray, parts: np.ndarray, slots: np.ndarray, diary: np.ndarray) -> None:
+    for request in requests:
+        day = parts[request.tail, request.position].booked_on
+        request.held = max(column_of(slots[request.tail], day), 0)
+        _load(slots[request.tail, request.held], diary, -request.moves)
+
+
+@kernel
+def _serve(
+    rules: Record, requests: np.ndarray, slots: np.ndarray, diary: np.ndarray, today: int
+) -> None:
+    generic_left, in_generic = rules.generic_aircraft, NONE
+    for request in requests:
+        slot = slots[request.tail, request.wanted]
+        own = room(rules, slot, diary, today) > 0
+        if rules.slots_limited:
+            _load(slot, diary, int(own))
+        already = request.tail == in_generic
+        generic = ~own & (request.wanted == 0) & (already | (generic_left > 0))
+        generic_left -= generic & ~already
+        in_generic += generic * (request.tail - in_generic)
+        request.place = NONE + own * (request.wanted - NONE) + generic * (GENERIC - NONE)
+
+
+@kernel
+def _is_refused_move(request: Record) -> bool:
+    return (request.place == NONE) & (request.moves > 0)
+
+
+@kernel
+def _return_refused(
+    rules: Record, requests: np.ndarray, slots: np.ndarray, diary: np.ndarray
+) -> bool:
+    """Put refused moves back in their old places, and say whether all were still free."""
+    overbooked = False
+    for request in requests:
+        slot, refused = slots[request.tail, request.held], _is_refused_move(request)
+        overbooked |= refused & (_capacity_left(rules, slot, page(diary, slot.day)) <= 0)
+        _load(slot, diary, int(refused))
+    return not overbooked
+
+
+@kernel
+def _withdraw(requests: np.ndarray, slots: np.ndarray, diary: np.ndarray) -> int:
+    """Take back the places that were given, strike out the refused moves, and count the rest."""
+    count = 0
+    for request in requests:
+        _load(slots[request.tail, max(request.place, 0)], diary, -int(request.place >= 0))
+        kept = not _is_refused_move(request)
+        requests[count] = request
+        count += kept
+    return count
+
+
+@kernel
+def _confirm(rules: Record, state: State, index: int, requests: np.ndarray) -> None:
+    fleet, rejected, moves = state.fleets[index], 0, 0
+    for request in requests:
+        part, placed = state.parts[index, request.tail, request.position], request.place != NONE
+        day = state.slots[index, request.tail, request.wanted].day
+        day = GENERIC if request.place == GENERIC else day
+        part.booked_on = day if placed else part.booked_on
+        moved = placed & (request.moves > 0)
+        state.bills[index, request.tail] += moved * rules.reschedule_cost
+        rejected += not placed
+        moves += moved
+    fleet.rejected_actions += rejected
+    fleet.reschedules += moves

@@ -34,8 +34,9 @@ def run_day(world: World, state: State, index: int, action: np.ndarray) -> float
     bills[:] = 0.0
     grant_requests(rules, state, index, action)
     for tail in range(len(bills)):
-        _maintain(world, state, index, tail)
-        _fly(world, state, index, tail)
+        if _is_eventful(state.parts[index, tail], fleet.today):
+            _maintain(world, state, index, tail)
+            _fly(world, state, index, tail)
     rent = _settle_leases(rules, fleet)
     _turn_the_page(state, index)
     maintenance, idle = rent, 0.0
@@ -51,14 +52,24 @@ def run_day(world: World, state: State, index: int, action: np.ndarray) -> float
 
 
 @kernel
+def _is_eventful(parts: np.ndarray, today: int) -> bool:
+    eventful = False
+    for part in parts:
+        eventful |= (part.booked_on == today) | (part.booked_on == GENERIC)
+        eventful |= part.fails_on == today
+    return eventful
+
+
+@kernel
 def _maintain(world: World, state: State, index: int, tail: int) -> None:
     rules, fleet = world.rules[0], state.fleets[index]
     own, generic = False, False
     for position in range(state.parts.shape[2]):
         part = state.parts[index, tail, position]
-        if part.booked_on == fleet.today or part.place == GENERIC:
-            own |= part.place != GENERIC
-            generic |= part.place == GENERIC
+        if part.booked_on == fleet.today or part.booked_on == GENERIC:
+            part.from_generic = part.booked_on == GENERIC
+            own |= part.booked_on != GENERIC
+            generic |= part.booked_on == GENERIC
             _replace(world, state, index, tail, position, fleet.today)
     if own or generic:
         fleet.visits += int(own) + int(generic)

@@ -10,6 +10,8 @@ class Layout(BaseLayout["Observation"]):
     """Where each field lies in a fleet's observations."""
 
     shared = ("stock", "leased", "returns")
+    squashed = ("age", "failed_days", *shared)
+    """The counts, which are bounded without being cut off, so that they can be read back."""
 
     def __init__(self, scenario: FleetScenario) -> None:
         aircraft, known_days = scenario.aircraft, scenario.slots.known_days

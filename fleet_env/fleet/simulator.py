@@ -4,7 +4,7 @@ import numpy as np
 
 from fleet_env.fleet.day import run_day, start_episode
 from fleet_env.fleet.observation import Layout
-from fleet_env.fleet.observing import observe
+from fleet_env.fleet.observing import WORD_BITS, observe
 from fleet_env.fleet.start import Fates, begin, possible_fates
 from fleet_env.fleet.state import METRICS, State, World
 from fleet_env.jit import kernel
@@ -37,7 +37,7 @@ class FleetSimulator(Simulator):
         self._fates = fates or []
         self._world = World.build(scenario, layout, lives)
         self._state = State.allocate(scenario, self.fleets)
-        self._mask_bits = np.zeros(self._state.parts.shape, np.int64)
+        self._mask_bits = np.zeros((self.fleets, self._mask_size // WORD_BITS + 1), "<i8")
 
     @property
     def state(self) -> State:
@@ -59,16 +59,15 @@ class FleetSimulator(Simulator):
     def _advance(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         observations = np.empty((self.fleets, self.layout.size), np.float32)
         costs = np.empty(self.fleets)
-        if not _step(self._world, self._state, actions, observations, self._mask_bits, costs):
-            self._refuse_strays(
-                actions, [f"component {n}" for n in range(self.scenario.components)]
-            )
+        self._run(_step, self._world, self._state, actions, observations, self._mask_bits, costs)
         return observations, costs
 
     def _masks(self) -> np.ndarray:
-        masks = np.empty((self._mask_bits.size, self.scenario.choices), bool)
-        _unpack(self._mask_bits.ravel(), masks)
-        return masks.reshape(self.fleets, -1)
+        packed = self._mask_bits.view(np.uint8)
+        return np.unpackbits(packed, 1, self._mask_size, "little").view(bool)
+
+    def _entry_names(self) -> list[str]:
+        return [f"component {n}" for n in range(self.scenario.components)]
 
     def _totals(self) -> dict[str, np.ndarray]:
         return {name: self._state.fleets[name] for name in METRICS}
@@ -87,28 +86,16 @@ def _observe(world: World, state: State, observations: np.ndarray, masks: np.nda
 
 
 @kernel
-def _unpack(bits: np.ndarray, masks: np.ndarray) -> None:
-    for part in range(masks.shape[0]):
-        for choice in range(masks.shape[1]):
-            masks[part, choice] = bits[part] >> choice & 1
-
-
-@kernel
 def _step(
+    first: int,
+    stop: int,
     world: World,
     state: State,
     actions: np.ndarray,
     observations: np.ndarray,
     masks: np.ndarray,
     costs: np.ndarray,
-) -> bool:
-    """Advance every fleet, or none if an action is out of range."""
-    stray = False
-    for choice in actions.flat:
-        stray |= (choice < 0) | (choice > state.slots.shape[-1])
-    if stray:
-        return False
-    for index in range(len(actions)):
+) -> None:
+    for index in range(first, stop):
         costs[index] = run_day(world, state, index, actions[index])
         observe(world, state, index, observations[index], masks[index])
-    return True

@@ -41,8 +41,17 @@ PART = np.dtype(
         ("first_row", "i4"),
         ("lives_drawn", "i4"),
         ("booked_on", "i4"),
-        ("request", "i4"),  # the action being weighed
-        ("place", "i4"),  # where that request landed
+        ("from_generic", "i4"),  # whether the last planned work on it was in the generic slot
+    ]
+)
+REQUEST = np.dtype(
+    [
+        ("tail", "u2"),
+        ("position", "u1"),
+        ("wanted", "u1"),  # a column of the aircraft's slots
+        ("moves", "i1"),  # whether the part has a booking already
+        ("held", "u1"),  # that booking's column
+        ("place", "i2"),  # where it landed
     ]
 )
 SLOT = np.dtype([("day", "i4"), ("tasks", "i4")])
@@ -60,6 +69,7 @@ class State(NamedTuple):
     slots: np.ndarray  # (fleet, aircraft, today's slot and then the listed ones)
     diary: np.ndarray  # (fleet, day), a ring that holds the coming days
     bills: np.ndarray  # (fleet, aircraft), the last step's cost
+    requests: np.ndarray  # (fleet, request), room for a step's work
 
     @classmethod
     def allocate(cls, scenario: FleetScenario, fleets: int) -> "State":
@@ -71,6 +81,7 @@ class State(NamedTuple):
             np.zeros((*shape, 1 + scenario.slots.listed), SLOT),
             np.zeros((fleets, _diary_length(scenario)), DAY),
             np.zeros(shape),
+            np.zeros((fleets, scenario.parts), REQUEST),
         )
 
 
@@ -82,6 +93,8 @@ class World(NamedTuple):
     forecasts: np.ndarray  # already in the observation's scale
     cycles: np.ndarray  # of slots: none if gaps are random, one for all, or one an aircraft
     gaps: np.ndarray  # (cycle, slot): days to the next
+    blank: np.ndarray  # an observation in which no part shows wear
+    scales: np.ndarray  # (2, observation): a and b, where x is stored as x / (a + b x)
 
     @classmethod
     def build(cls, scenario: FleetScenario, layout: Layout, lives: Lives) -> "World":
@@ -100,7 +113,18 @@ class World(NamedTuple):
             np.sort(records, order="length"),
             np.ascontiguousarray(forecasts, np.float32),
             *_cycles(scenario),
+            *_scaling(layout),
         )
+
+
+def _scaling(layout: Layout) -> tuple[np.ndarray, np.ndarray]:
+    blank, scales = np.zeros(layout.size, np.float32), np.zeros((2, layout.size), np.float32)
+    for name, field in layout.fields.items():
+        is_forecast = name in ("rul", "rul_low", "rul_high")
+        layout.view(blank, name)[...] = is_forecast
+        layout.view(scales[0], name)[...] = 1 if is_forecast else field.scale
+        layout.view(scales[1], name)[...] = name in layout.squashed
+    return blank, scales
 
 
 def _cycles(scenario: FleetScenario) -> tuple[np.ndarray, np.ndarray]:
@@ -128,6 +152,7 @@ def _diary_length(scenario: FleetScenario) -> int:
 
 def _rules(scenario: FleetScenario, layout: Layout) -> np.ndarray:
     system, slots = scenario.system, scenario.slots
+    own_limits = {slots.tasks_per_day, slots.tasks_per_visit, slots.aircraft_per_day}
     whole = {
         "spares": as_number(scenario.spares),
         "repair_days": scenario.repair_days,
@@ -143,9 +168,10 @@ def _rules(scenario: FleetScenario, layout: Layout) -> np.ndarray:
         "tasks_per_day": as_number(slots.tasks_per_day),
         "tasks_per_visit": as_number(slots.tasks_per_visit),
         "aircraft_per_day": as_number(slots.aircraft_per_day),
+        "slots_limited": own_limits != {"unlimited"},
         "generic_aircraft": as_number(slots.generic_aircraft),
         "perfect_forecasts": scenario.forecast == "perfect",
     } | {f"at_{name}": field.start for name, field in layout.fields.items()}
     money = {f"{name}_cost": getattr(scenario.costs, name) for name in Costs.model_fields}
-    scales = {f"{name}_scale": field.scale for name, field in layout.fields.items()}
-    return as_record(i8=whole, f8=money | {"mean_gap": slots.usual_gap}, f4=scales)
+    real = money | {"mean_gap": slots.usual_gap}
+    return as_record(i8=whole, f8=real, f4={"rul_scale": scenario.lives.horizon})

@@ -48,15 +48,17 @@ class LifecycleSimulator(Simulator):
     def _advance(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         observations = np.empty((self.fleets, self.layout.size), np.float32)
         costs = np.empty(self.fleets)
-        if not _step(self._world, self._state, self._today, actions, observations, costs):
-            self._refuse_strays(actions, [f"task {name}" for name in self.scenario.task_names])
+        self._run(_step, self._world, self._state, self._today, actions, observations, costs)
         self._today, self._summed = self._today + 1, {}
         return observations, costs
 
     def _masks(self) -> np.ndarray:
         masks = np.zeros((*self._state.due.shape, 1 + self.scenario.operation.flights), bool)
-        _write_masks(self._world, self._state, self._today, masks)
+        self._run(_write_masks, self._world, self._state, self._today, masks)
         return masks.reshape(self.fleets, -1)
+
+    def _entry_names(self) -> list[str]:
+        return [f"task {name}" for name in self.scenario.task_names]
 
     def _totals(self) -> dict[str, np.ndarray]:
         if not self._summed:
@@ -72,27 +74,24 @@ def _reset(world: World, state: State, observations: np.ndarray) -> None:
 
 
 @kernel
-def _write_masks(world: World, state: State, today: int, masks: np.ndarray) -> None:
-    for fleet in range(len(masks)):
+def _write_masks(
+    first: int, stop: int, world: World, state: State, today: int, masks: np.ndarray
+) -> None:
+    for fleet in range(first, stop):
         write_mask(world, state, fleet, today, masks[fleet])
 
 
 @kernel
 def _step(
+    first: int,
+    stop: int,
     world: World,
     state: State,
     today: int,
     actions: np.ndarray,
     observations: np.ndarray,
     costs: np.ndarray,
-) -> bool:
-    """Advance every fleet, or none if an action is out of range."""
-    stray, flights = False, world.rules[0].flights
-    for choice in actions.flat:
-        stray |= (choice < 0) | (choice > flights)
-    if stray:
-        return False
-    for fleet in range(len(actions)):
+) -> None:
+    for fleet in range(first, stop):
         costs[fleet] = run_day(world, state, fleet, actions[fleet], today)
         observe(world, state, fleet, today + 1, observations[fleet])
-    return True
