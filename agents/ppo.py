@@ -25,6 +25,7 @@ class Learner:
         )
         self.optimiser = torch.optim.Adam(self.network.parameters(), eps=1e-5, fused=True)
         worlds = [scenario, *(load_scenario(scenario, **each) for each in settings.variants)]
+        self.worlds = worlds
         fleets = -(-settings.fleets // len(worlds))
         for world in worlds[1:]:
             require_fit(self.network, make_encoder(world, settings), world)

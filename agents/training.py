@@ -17,36 +17,48 @@ EVALUATIONS = 8
 MAX_SECONDS_UNSAVED = 120
 
 
-def train(run: Checkpoint, folder: Path, on_progress: Callable[[Checkpoint], None]) -> None:
-    """Spend what is left of a run's budget. The best policy so far is saved in `folder` too."""
-    torch.set_num_threads(1)  # the network is too small to gain from more
-    scenario, settings = run.scenario, run.settings
-    # A resumed run meets new episodes, not its first ones again.
-    seed = int(np.random.SeedSequence([run.seed, run.steps]).generate_state(1)[0])
-    learner = Learner(scenario, settings, seed)
-    network, optimiser = learner.network, learner.optimiser
-    if run.arrays:
-        run.restore(network, optimiser)
-    else:
-        run.save(folder)
-    policy = TrainedPolicy(scenario, network, settings)
-    started = time.monotonic() - run.seconds
-    saved_share, saved_seconds = run.share_done, run.seconds
+class Training:
+    """A run under way. Between its legs it is saved, and may move to another worker."""
 
-    while run.share_done < 1:
-        learner.learn(1 - run.share_done)
-        run.steps += learner.steps_per_round
-        run.seconds = time.monotonic() - started
-        new_stage = int(run.share_done * EVALUATIONS) > int(saved_share * EVALUATIONS)
-        if new_stage or run.seconds - saved_seconds > MAX_SECONDS_UNSAVED:
-            point = {"steps": run.steps, "seconds": run.seconds} | _evaluate(policy, run)
-            if all(point["score"] <= earlier["score"] for earlier in run.curve):
-                policy.save(folder / POLICY_FILE)
+    def __init__(self, run: Checkpoint) -> None:
+        self.run = run
+        torch.set_num_threads(1)
+        # A resumed run meets new episodes, not its first ones again.
+        seed = int(np.random.SeedSequence([run.seed, run.steps]).generate_state(1)[0])
+        self.learner = Learner(run.scenario, run.settings, seed)
+        if run.arrays:
+            run.restore(self.learner.network, self.learner.optimiser)
+        self._policy = TrainedPolicy(run.scenario, self.learner.network, run.settings)
+        self._is_best = False
+
+    def advance(self, on_progress: Callable[[Checkpoint], None] = lambda run: None) -> None:
+        """Learn until the next evaluation, or until it is time to save."""
+        torch.set_num_threads(1)  # the network is too small to gain from more
+        run, learner = self.run, self.learner
+        started, deadline = time.monotonic() - run.seconds, run.seconds + MAX_SECONDS_UNSAVED
+        stage = self._stage
+        while self._stage == stage and run.seconds < deadline:
+            learner.learn(1 - run.share_done)
+            run.steps += learner.steps_per_round
+            run.seconds = time.monotonic() - started
+            on_progress(run)
+        self._is_best = False
+        # With a budget in steps, the clock must have no say in which policy is kept.
+        if self._stage > stage or run.budget.steps is None:
+            point = {"steps": run.steps, "seconds": run.seconds} | _evaluate(self._policy, run)
+            self._is_best = all(point["score"] <= earlier["score"] for earlier in run.curve)
             run.curve.append(point)
-            run.capture(network, optimiser)
-            run.save(folder)
-            saved_share, saved_seconds = run.share_done, run.seconds
-        on_progress(run)
+        run.capture(learner.network, learner.optimiser)
+
+    def save(self, folder: Path) -> None:
+        """The checkpoint, and before it the policy if it is the best so far."""
+        if self._is_best:
+            self._policy.save(folder / POLICY_FILE)
+        self.run.save(folder)
+
+    @property
+    def _stage(self) -> int:
+        return int(self.run.share_done * EVALUATIONS)
 
 
 def _evaluate(policy: TrainedPolicy, run: Checkpoint) -> dict[str, float]:

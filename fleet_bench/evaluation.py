@@ -1,16 +1,19 @@
 """Run agents on the same episodes, over several processes."""
 
+import os
 import platform
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import fleet_env
-from fleet_bench.episodes import Job, Played, play_all
+from fleet_bench.episodes import MAX_EPISODES, AgentFailure, Job, Played, episode_seeds, try_all
 from fleet_bench.roster import check_settings, make_agent
 from fleet_bench.statistics import estimate, excess
+from fleet_bench.workers import choose_workers
 from fleet_env import InputError, Scenario
 from fleet_env.env import make_simulator
 from fleet_env.scenarios.fleet import FleetScenario
@@ -18,7 +21,6 @@ from fleet_env.scenarios.fleet import FleetScenario
 __all__ = ["benchmark"]
 
 FORMAT, VERSION = "benchmark", 1
-MAX_EPISODES = 1_000_000
 MAX_SEED = 2**32 - 1
 PAIRED_METRICS = ("cost", "maintenance_cost")
 LIBRARIES = (
@@ -40,17 +42,30 @@ def benchmark(
     episodes: int = 100,
     seed: int = 0,
     workers: int | None = None,
+    ray: str | None = None,
     bound: bool = False,
+    store: str | os.PathLike[str] | None = None,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> dict[str, Any]:
-    """The document that `fleet-env benchmark --json` prints, on the scenario's own split."""
+    """The document that `fleet-env benchmark --json` prints, on the scenario's own split.
+
+    Finished episodes are kept in the folder `store`, and those found there are not played again. An
+    agent that fails is listed under "failures" instead of "agents". If all do, that is an error.
+    """
     check_run(scenario, agents, episodes, seed)
     seeds = episode_seeds(seed, episodes)
     bound = bound and isinstance(scenario, FleetScenario)
     jobs = [Job(scenario, name, seeds) for name in [*agents, *[None] * bound]]
-    played = play_all(jobs, workers, None, on_progress)
-    bounds = played.pop().totals["cost"] if bound else None
-    totals = {name: each.totals for name, each in zip(agents, played, strict=True)}
+    results = try_all(
+        jobs, choose_workers(workers, ray), Path(store) if store else None, on_progress
+    )
+    bounds = results[-1].totals["cost"] if bound and isinstance(results[-1], Played) else None
+    named = list(zip(agents, results, strict=False))
+    played = {name: each for name, each in named if isinstance(each, Played)}
+    failures = {name: each for name, each in named if isinstance(each, AgentFailure)}
+    if not played:
+        raise InputError("\n".join(map(str, failures.values())))
+    totals = {name: each.totals for name, each in played.items()}
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -63,13 +78,17 @@ def benchmark(
         "bound": None if bounds is None else estimate(bounds) | {"per_episode": bounds.tolist()},
         "agents": {
             name: _summarise(name, totals) | standing(each, scenario, bounds)
-            for name, each in zip(agents, played, strict=True)
+            for name, each in played.items()
         },
+        "failures": {name: each.as_json() for name, each in failures.items()},
     }
 
 
-def episode_seeds(seed: int, episodes: int) -> list[int]:
-    return [seed * MAX_EPISODES + episode for episode in range(episodes)]
+def describe_failures(results: dict[str, Any]) -> list[str]:
+    return [
+        str(AgentFailure(name, each["episode_seed"], each["error"]))
+        for name, each in results["failures"].items()
+    ]
 
 
 def check_run(scenario: Scenario, agents: Sequence[str], episodes: int, seed: int) -> None:

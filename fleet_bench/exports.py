@@ -12,6 +12,8 @@ from fleet_env.storage import write_atomically
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+RESULTS_FILE = "benchmark.json"
+
 
 def write_results(results: dict[str, Any], folder: Path) -> None:
     """`benchmark.json` holds everything; `summary.csv` and `episodes.csv` are for spreadsheets."""
@@ -34,9 +36,9 @@ def write_results(results: dict[str, Any], folder: Path) -> None:
         for index, seed in enumerate(results["episode_seeds"]):
             totals = {metric: values[index] for metric, values in agent["per_episode"].items()}
             episodes.append({"agent": name, "episode_seed": seed} | origin | totals | record)
-    write_atomically(folder / "benchmark.json", json.dumps(results))
     write_csv(folder / "summary.csv", summary)
     write_csv(folder / "episodes.csv", episodes)
+    write_atomically(folder / RESULTS_FILE, json.dumps(results))  # last: it marks them complete
 
 
 def write_csv(path: Path, rows: Sequence[dict[str, Any]], columns: Sequence[str] = ()) -> None:

@@ -1,10 +1,13 @@
 """Where runs go, so that none overwrites another, and what resuming one may not change."""
 
 import re
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from fleet_bench.exports import RESULTS_FILE
 from fleet_env import InputError
 from fleet_env.storage import require_unused
 
@@ -13,9 +16,32 @@ RUNS = Path("runs")
 
 def new_folder(given: Path | None, title: str) -> Path:
     """The folder given, which must be empty, or else the next `runs/TITLE-N`."""
-    folder = given or RUNS / f"{_stem(title)}-{max(_numbered(title), default=0) + 1}"
+    folder = given or _claim(title)
     require_unused(folder, "add --resume to carry it on, or choose another --out")
     return folder
+
+
+def is_resuming(asked: bool, given: Path | None) -> bool:
+    """A run that was stopped before it saved anything starts again."""
+    if asked and given is not None and holds_nothing(given):
+        print(f"{given} holds no run yet, so this one starts afresh.", file=sys.stderr)
+        return False
+    return asked
+
+
+def holds_nothing(folder: Path) -> bool:
+    return all(entry.name.startswith(".") for entry in folder.glob("*"))
+
+
+@contextmanager
+def resumable(folder: Path | None) -> Iterator[None]:
+    """If the work is cut short, say how to carry it on."""
+    try:
+        yield
+    except (KeyboardInterrupt, InputError):
+        if folder is not None:
+            print(f"Stopped. What finished is in {folder}; --resume carries on.", file=sys.stderr)
+        raise
 
 
 def folder_to_resume(given: Path | None, title: str, file: str) -> Path:
@@ -38,12 +64,27 @@ def require_same(folder: Path, began: Mapping[str, Any], asked: Mapping[str, Any
 
 
 def unused_results_folder(run_folder: Path) -> Path:
-    """Each benchmark of a run keeps its own results."""
+    """Each benchmark of a run keeps its own results. One that was cut short carries on."""
     folder, number = run_folder / "benchmark", 1
-    while folder.exists():
+    while (folder / RESULTS_FILE).exists():
         number += 1
         folder = run_folder / f"benchmark-{number}"
     return folder
+
+
+def _claim(title: str) -> Path:
+    """Make the next free folder in one step, so that two commands at once get one each."""
+    number = max(_numbered(title), default=0) + 1
+    while True:
+        folder = RUNS / f"{_stem(title)}-{number}"
+        try:
+            folder.mkdir(parents=True)
+        except OSError:
+            if not folder.is_dir():
+                return folder  # which cannot be made, as the caller will find and report
+            number += 1
+        else:
+            return folder
 
 
 def _stem(title: str) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from fleet_bench.evaluation import benchmark, episode_seeds
 from fleet_bench.lifecycle.assessment import run_setting
 from fleet_bench.mission_report import load_case, solve_case
+from fleet_bench.roster import enter
 from fleet_bench.statistics import bootstrap, estimate, saving
 from fleet_bench.workers import run_jobs
 from fleet_env import Lives, load_bank, load_scenario
@@ -167,7 +168,7 @@ def _lifecycle(
     on_progress: Callable[[int, int], None],
 ) -> Iterator[Figure]:
     scenario, cases, totals = load_scenario("lifecycle", split="test"), table["cases"], {}
-    jobs = [(scenario, setting, "heuristic", seeds) for setting in cases.values()]
+    jobs = [(scenario, setting, enter("heuristic", scenario), seeds) for setting in cases.values()]
     for outcome, case in zip(run_jobs(run_setting, jobs, workers), cases, strict=True):
         totals[case] = outcome.metrics
         on_progress(len(totals), len(cases))

@@ -1,17 +1,18 @@
 """From an agent's name to its policy."""
 
 import hashlib
-import importlib
 import os
 import re
-import sys
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from agents.files import policy_file, shipped_weights
 from agents.settings import PpoSettings
 from baselines.catalogue import TUNED, make_baseline, recipes, settings_of
+from fleet_bench.own_agents import OwnAgent, code_digest
 from fleet_bench.tuning_file import TUNING_FILE, TuningRecord
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.errors import blaming, suggest
@@ -24,38 +25,51 @@ def agent_names(scenario: Scenario) -> list[str]:
     return [*recipes(scenario), *SHIPPED_AGENTS]
 
 
-def make_agent(name: str, scenario: Scenario) -> Policy:
+class Entrant(NamedTuple):
+    """An agent with all that was read from disk for it, so that any worker can make it."""
+
+    name: str
+    make: Callable[[Scenario], Policy]
+    identity: Any  # what decides how it acts, apart from our code, as JSON values
+
+
+def enter(name: str, scenario: Scenario) -> Entrant:
     """A baseline, `ppo` (the shipped weights), a training or tuning run, or `module:Class`."""
     if name in recipes(scenario):
-        return make_baseline(name, scenario)
+        settings = settings_of(name, scenario).model_dump(mode="json")
+        return Entrant(name, partial(make_baseline, name), [name, settings])
     if _is_tuning_run(name):
         with blaming(name):
             record = TuningRecord.load(Path(name))
-            return make_baseline(record.agent, scenario, **record.best()["settings"])
+            tuned: Any = partial(make_baseline, record.agent, **record.best()["settings"])
+            tuned(scenario)
+        return Entrant(name, tuned, [record.model_dump(mode="json"), scenario.agents])
     if weights := _weights(name, scenario):
-        import torch
-
         from agents.policy import TrainedPolicy
 
-        torch.set_num_threads(1)  # episodes are spread over processes instead
-        return TrainedPolicy.load(scenario, weights)
+        policy = TrainedPolicy.load(scenario, weights)
+        make = partial(_trained, policy._network, policy._settings)
+        return Entrant(name, make, hashlib.sha256(weights.read_bytes()).hexdigest())
     if re.fullmatch(r"\w+(\.\w+)*:\w+", name):
-        return _import_agent(name, scenario)
+        identity = [name, scenario.agents.get("custom"), code_digest(name, os.getcwd())]
+        return Entrant(name, partial(OwnAgent, name, os.getcwd()), identity)
     raise InputError(
         f"scenario {scenario.name} has no agent {name!r}, {suggest(name, agent_names(scenario))} "
         "(a run's folder and module:Class work too)"
     )
 
 
-def identity(name: str, scenario: Scenario) -> Any:
-    """All that decides how an agent acts, apart from code, as JSON values."""
-    if name in recipes(scenario):
-        return [name, settings_of(name, scenario).model_dump(mode="json")]
-    if _is_tuning_run(name):
-        return [TuningRecord.load(Path(name)).model_dump(mode="json"), scenario.agents]
-    if weights := _weights(name, scenario):
-        return hashlib.sha256(weights.read_bytes()).hexdigest()
-    return [name, scenario.agents.get("custom")]
+def make_agent(name: str, scenario: Scenario) -> Policy:
+    return enter(name, scenario).make(scenario)
+
+
+def _trained(network: Any, settings: PpoSettings, scenario: Scenario) -> Policy:
+    import torch
+
+    from agents.policy import TrainedPolicy
+
+    torch.set_num_threads(1)  # episodes are spread over processes instead
+    return TrainedPolicy(scenario, network, settings)
 
 
 def _is_tuning_run(name: str) -> bool:
@@ -67,25 +81,6 @@ def _weights(name: str, scenario: Scenario) -> Path | None:
     if name in SHIPPED_AGENTS:
         return shipped_weights(scenario, SHIPPED_AGENTS.index(name))
     return policy_file(name) if os.path.exists(name) else None
-
-
-def _import_agent(name: str, scenario: Scenario) -> Policy:
-    module_name, class_name = name.split(":")
-    # Last on the path, so that a folder of the user's called `agents` does not hide ours.
-    if os.getcwd() not in sys.path:
-        sys.path.append(os.getcwd())
-    try:
-        module = importlib.import_module(module_name)
-    except ImportError as error:
-        raise InputError(f"agent {name}: {error}") from None
-    if not hasattr(module, class_name):
-        raise InputError(f"agent {name}: module {module_name} has no {class_name}")
-    kind = getattr(module, class_name)
-    if not (isinstance(kind, type) and issubclass(kind, Policy)):
-        raise InputError(f"agent {name}: {class_name} should be a subclass of fleet_env.Policy")
-    if kind.__abstractmethods__:
-        raise InputError(f"agent {name}: {class_name} lacks {', '.join(kind.__abstractmethods__)}")
-    return kind(scenario)
 
 
 def usual_agents(scenario: Scenario, shipped: bool) -> list[str]:

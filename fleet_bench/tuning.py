@@ -9,7 +9,7 @@ import numpy as np
 from baselines.catalogue import make_baseline, settings_of
 from fleet_bench.evaluation import warm_up
 from fleet_bench.tuning_file import Trial, TuningRecord
-from fleet_bench.workers import in_batches, run_jobs
+from fleet_bench.workers import Workers, in_batches, run_jobs
 from fleet_env import InputError, Scenario
 from fleet_env.rollout import play
 
@@ -51,7 +51,7 @@ def tune(
     record: TuningRecord,
     scenario: Scenario,
     folder: Path,
-    workers: int | None,
+    workers: Workers,
     on_progress: Callable[[float, float], None],
 ) -> None:
     """Add the search's trials to `record`, saving after each.

@@ -12,6 +12,8 @@ from fleet_bench.cli.options import (
     SEED_RANGE,
     AsJson,
     Overrides,
+    Ray,
+    Resume,
     ScenarioName,
     Workers,
     parse_overrides,
@@ -27,50 +29,56 @@ def benchmark(
             "the first.  [default: the published ones, and ppo]"
         ),
     ] = None,
-    episodes: Annotated[int, typer.Option(min=1, help="Episodes for each agent.")] = 100,
-    seed: Annotated[int, typer.Option(**SEED_RANGE, help="Chooses the episodes.")] = 0,
-    workers: Workers = None,
+    episodes: Annotated[
+        int | None, typer.Option(min=1, help="Episodes for each agent.  [default: 100]")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(**SEED_RANGE, help="Chooses the episodes.  [default: 0]")
+    ] = None,
     bound: Annotated[
-        bool, typer.Option(help="On a fleet, show each agent's gap to a lower bound.")
-    ] = True,
+        bool | None,
+        typer.Option(help="On a fleet, show each agent's gap to a lower bound.  [default: bound]"),
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(help="A new folder for the report, JSON and CSV.")
     ] = None,
+    resume: Resume = False,
+    workers: Workers = None,
+    ray: Ray = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
     """Compare agents on the same episodes of the test split."""
-    from fleet_bench import evaluation, exports, roster, terminal
-    from fleet_env import load_scenario
-    from fleet_env.storage import require_unused
+    from fleet_bench import benchmark_runs, evaluation, exports, folders, terminal
+    from fleet_bench.workers import choose_workers
+    from fleet_env import InputError, load_scenario
 
     chosen = load_scenario(scenario, **{"split": "test"} | parse_overrides(overrides))
-    if agents is None:
-        names = roster.usual_agents(chosen, shipped=True)
-    else:
-        names = [name.strip() for name in agents.split(",") if name.strip()]
-    if out is not None:
-        require_unused(out, "choose another --out")
-    with terminal.progress_bar("benchmark") as advance, redirect_stdout(sys.stderr):
-        results = evaluation.benchmark(
-            chosen,
-            names,
-            episodes=episodes,
-            seed=seed,
-            workers=workers,
-            bound=bound,
-            on_progress=advance,
-        )
+    names = None if agents is None else [x.strip() for x in agents.split(",") if x.strip()]
+    asked = {"agents": names, "episodes": episodes, "seed": seed, "bound": bound}
+    given = {key: value for key, value in asked.items() if value is not None}
+    with redirect_stdout(sys.stderr):
+        choose_workers(workers, ray)
+        if folders.is_resuming(resume, out):
+            run, folder = benchmark_runs.resume(chosen, bool(overrides), given, out)
+        else:
+            run, folder = benchmark_runs.start(chosen, given, out)
+        with folders.resumable(folder), terminal.progress_bar("benchmark") as advance:
+            results = run.play(folder, workers, ray, advance)
     if as_json:
         print(json.dumps(results))
     else:
         terminal.print_results(results)
-    if out is not None:
-        from fleet_bench.report.page import write_report
+    with folders.resumable(folder), redirect_stdout(sys.stderr):
+        if out is not None:
+            from fleet_bench.report.page import write_report
 
-        exports.write_results(results, out)
-        with redirect_stdout(sys.stderr):
-            write_report(results, chosen, out)
+            exports.write_results(results, out)
+            write_report(results, run.world, out)
+        if failures := evaluation.describe_failures(results):
+            raise InputError("\n".join(failures))
+    if out is None and folder is not None:
+        benchmark_runs.discard(folder)
 
 
 def list_names(as_json: AsJson = False) -> None:

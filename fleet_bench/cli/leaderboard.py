@@ -10,11 +10,18 @@ from typing import Annotated
 
 import typer
 
-from fleet_bench.cli.options import SEED_RANGE, AsJson, Overrides, Resume, Workers, parse_overrides
+from fleet_bench.cli.options import (
+    SEED_RANGE,
+    AsJson,
+    Overrides,
+    Ray,
+    Resume,
+    Workers,
+    parse_overrides,
+)
 
 FORMAT, VERSION = "leaderboard", 1
 EPISODES, SEED = 500, 7
-STORE = "episodes"
 
 
 def leaderboard(
@@ -28,6 +35,7 @@ def leaderboard(
     ] = None,
     resume: Resume = False,
     workers: Workers = None,
+    ray: Ray = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
@@ -36,7 +44,9 @@ def leaderboard(
     A resumed run plays only the episodes whose scenario, settings or weights are new to it.
     """
     from fleet_bench import folders, terminal
+    from fleet_bench.episodes import STORE
     from fleet_bench.leaderboard import page, standings
+    from fleet_bench.workers import choose_workers
     from fleet_env import InputError, load_scenario
     from fleet_env.errors import suggest
     from fleet_env.storage import write_atomically
@@ -46,7 +56,8 @@ def leaderboard(
         if name not in standings.PLAN:
             raise InputError(f"no built-in scenario {name!r}, {suggest(name, standings.PLAN)}")
         load_scenario(name, **changes)
-    if resume:
+    pool = choose_workers(workers, ray)
+    if folders.is_resuming(resume, out):
         folder = folders.folder_to_resume(out, FORMAT, STORE)
         if not (folder / STORE).is_dir():
             raise InputError(f"{folder} holds no leaderboard run to resume")
@@ -54,9 +65,9 @@ def leaderboard(
         folder = folders.new_folder(out, FORMAT)
     boards = {}
     for name in names:
-        with terminal.progress_bar(name) as advance:
+        with folders.resumable(folder), terminal.progress_bar(name) as advance:
             boards[name] = standings.rank(
-                name, episodes, seed, workers, folder / STORE, advance, **changes
+                name, episodes, seed, pool, folder / STORE, advance, **changes
             )
     words = ["fleet-env leaderboard", *(scenarios or []), *(f"--set {x}" for x in overrides or [])]
     words += [f"--episodes {episodes}"] * (episodes != EPISODES) + [f"--seed {seed}"] * (

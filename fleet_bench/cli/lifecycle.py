@@ -6,7 +6,15 @@ from typing import Annotated, Any
 
 import typer
 
-from fleet_bench.cli.options import SEED_RANGE, AsJson, Overrides, Resume, Workers, parse_overrides
+from fleet_bench.cli.options import (
+    SEED_RANGE,
+    AsJson,
+    Overrides,
+    Ray,
+    Resume,
+    Workers,
+    parse_overrides,
+)
 
 
 def _setting(meaning: str) -> Any:
@@ -37,6 +45,7 @@ def lifecycle(
     ] = None,
     resume: Resume = False,
     workers: Workers = None,
+    ray: Ray = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
@@ -56,8 +65,9 @@ def lifecycle(
     given = {"agent": agent, "runs": runs, "seed": seed}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
 
-    from fleet_bench import terminal
+    from fleet_bench import folders, terminal
     from fleet_bench.lifecycle import assessment, report
+    from fleet_bench.workers import choose_workers
     from fleet_env import load_scenario
     from fleet_env.storage import require_unused
 
@@ -66,13 +76,14 @@ def lifecycle(
         from fleet_bench.lifecycle import figures
         from fleet_bench.lifecycle import sweep as sweeps
 
-        if resume:
+        pool = choose_workers(workers, ray)
+        if folders.is_resuming(resume, out):
             record, folder = sweeps.resume(chosen, bool(changes), axes | options, out)
         else:
             record, folder = sweeps.start(chosen, axes, options, out)
-        with terminal.progress_bar(f"sweep {folder}") as advance:
+        with folders.resumable(folder), terminal.progress_bar(f"sweep {folder}") as advance:
             results = sweeps.finish(
-                record, folder, workers, lambda done, total: advance(done, total, f"{done}/{total}")
+                record, folder, pool, lambda done, total: advance(done, total, f"{done}/{total}")
             )
         figures.draw_sweep(results, record.grid, folder)
         if as_json:
@@ -85,7 +96,9 @@ def lifecycle(
     if out is not None:
         require_unused(out, "choose another --out")
     with terminal.progress_bar("lifecycle") as advance:
-        result = assessment.assess(assessed, **options, workers=workers, on_progress=advance)
+        result = assessment.assess(
+            assessed, **options, workers=workers, ray=ray, on_progress=advance
+        )
     if as_json:
         print(json.dumps(result))
     else:

@@ -18,6 +18,10 @@ Overrides = Annotated[
     ),
 ]
 Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use.  [default: all cores]")]
+Ray = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on this Ray cluster, such as head:6379 or auto."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Resume = Annotated[bool, typer.Option("--resume", help="Carry on the run in --out, or the latest.")]
 SEED_RANGE: dict[str, Any] = {"min": 0, "max": 2**32 - 1}

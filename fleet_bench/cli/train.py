@@ -4,7 +4,7 @@ import json
 import math
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,11 +12,14 @@ from fleet_bench.cli.options import (
     SEED_RANGE,
     AsJson,
     Overrides,
+    Ray,
     Resume,
     ScenarioName,
     Workers,
     parse_overrides,
 )
+
+MAX_SEEDS = 256
 
 
 def train(
@@ -27,6 +30,10 @@ def train(
     ] = None,
     minutes: Annotated[float | None, typer.Option(help="Minutes to train instead, in all.")] = None,
     seed: Annotated[int | None, typer.Option(**SEED_RANGE, help="[default: 0]")] = None,
+    seeds: Annotated[
+        str | None,
+        typer.Option(metavar="S,S,...", help="Train one run for each, side by side, in seed-S."),
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(help="The run's folder.  [default: runs/SCENARIO-N]")
     ] = None,
@@ -38,6 +45,7 @@ def train(
         bool, typer.Option("--tensorboard", help="Log the curve to the run's folder as well.")
     ] = False,
     workers: Workers = None,
+    ray: Ray = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
@@ -46,7 +54,11 @@ def train(
         raise typer.BadParameter("give --steps or --minutes, not both")
     if minutes is not None and not 0 < minutes < math.inf:
         raise typer.BadParameter("it should be above 0", param_hint="--minutes")
-    from fleet_bench import evaluation, exports, roster, terminal
+    if seed is not None and seeds is not None:
+        raise typer.BadParameter("give --seed or --seeds, not both")
+    several = None if seeds is None else _parse_seeds(seeds)
+    from fleet_bench import folders, roster, terminal
+    from fleet_bench.workers import choose_workers
     from fleet_env import load_scenario
     from fleet_env.errors import import_extra
 
@@ -54,53 +66,74 @@ def train(
     roster.check_settings(chosen)
     if tensorboard:
         import_extra("tensorboard", "tensorboard")
+    pool = choose_workers(workers, ray)
 
-    from agents import training
-    from agents.checkpoint import Budget, Checkpoint
-    from fleet_bench import folders, training_runs
-    from fleet_bench.learning_curve import log_points, write_curve
+    from agents.checkpoint import Budget
+    from fleet_bench import training_runs
+    from fleet_bench.training_legs import train_all
 
     budget = Budget(steps=steps) if steps else Budget(minutes=minutes) if minutes else None
-    if resume:
-        run, folder = training_runs.resume(chosen, bool(overrides), out, seed, budget)
-    else:
-        run, folder = training_runs.start(chosen, out, seed, budget)
-    if run.share_done < 1:
-        print(f"Training in {folder}, from step {run.steps:,}.", file=sys.stderr)
-    else:
-        print(
-            f"{folder} has spent its budget; a larger --steps or --minutes adds to it.",
-            file=sys.stderr,
+    resume = folders.is_resuming(resume, out)
+    if several:
+        runs, folder = training_runs.for_seeds(
+            chosen, bool(overrides), out, several, budget, resume
         )
-    with terminal.progress_bar("train") as advance:
-        drawn, logged = 0, len(run.curve)
+    else:
+        if resume:
+            run, folder = training_runs.resume(chosen, bool(overrides), out, seed, budget)
+        else:
+            run, folder = training_runs.start(chosen, out, seed, budget)
+        runs = {folder: run}
+    for own, run in runs.items():
+        spent = f"{own} has spent its budget; a larger --steps or --minutes adds to it."
+        going = f"Training in {own}, from step {run.steps:,}."
+        print(going if run.share_done < 1 else spent, file=sys.stderr)
 
-        def report(run: Checkpoint) -> None:
-            nonlocal drawn
-            if len(run.curve) > drawn:
-                write_curve(run.curve, run.scenario.name, folder)
-                if tensorboard:
-                    log_points(run.curve[max(drawn, logged) :], folder)
-                drawn = len(run.curve)
-            note = "cost {cost:,.0f} at step {steps:,}".format(**run.curve[-1]) if run.curve else ""
-            advance(run.share_done, 1, note)
-
-        training.train(run, folder, report)
-        report(run)
-
-    document = {"run": str(folder), "steps": run.steps, "curve": run.curve}
-    if episodes:
+    with folders.resumable(folder):
+        with terminal.progress_bar("train") as advance:
+            runs = train_all(runs, pool, tensorboard, advance)
         test = load_scenario(run.scenario, split="test")
-        # A folder that is called like a built-in agent must not be taken for it.
-        trained = f"./{folder}" if str(folder) in roster.agent_names(test) else str(folder)
-        names = [*roster.usual_agents(test, shipped=False), trained]
-        with terminal.progress_bar("benchmark") as advance:
-            results = evaluation.benchmark(
-                test, names, episodes=episodes, workers=workers, on_progress=advance
-            )
-        exports.write_results(results, folders.unused_results_folder(folder))
-        document |= results
-        if not as_json:
-            terminal.print_results(results)
+        results = _benchmark(test, list(runs), folder, episodes, workers, ray) if episodes else {}
+    summaries = [
+        {"run": str(own), "steps": run.steps, "curve": run.curve} for own, run in runs.items()
+    ]
     if as_json:
-        print(json.dumps(document))
+        by_seed = dict(zip(several or [], summaries, strict=False))
+        document = {"run": str(folder), "seeds": by_seed} if several else summaries[0]
+        print(json.dumps(document | results))
+    elif results:
+        terminal.print_results(results)
+
+
+def _parse_seeds(text: str) -> list[int]:
+    words = [each.strip() for each in text.split(",")]
+    seeds = [int(each) for each in words if each.isdecimal() and len(each) <= 10]
+    if len(set(seeds)) < len(words) or len(seeds) > MAX_SEEDS or max(seeds) > SEED_RANGE["max"]:
+        raise typer.BadParameter(
+            f"{text!r} should be up to {MAX_SEEDS} different seeds, as in 0,1,2",
+            param_hint="--seeds",
+        )
+    return seeds
+
+
+def _benchmark(
+    test: Any, runs: list[Path], folder: Path, episodes: int, workers: int | None, ray: str | None
+) -> dict[str, Any]:
+    from fleet_bench import evaluation, exports, folders, roster, terminal
+    from fleet_bench.episodes import STORE
+
+    # A folder that is called like a built-in agent must not be taken for it.
+    trained = [f"./{each}" if str(each) in roster.agent_names(test) else str(each) for each in runs]
+    out = folders.unused_results_folder(folder)
+    with terminal.progress_bar("benchmark") as advance:
+        results = evaluation.benchmark(
+            test,
+            [*roster.usual_agents(test, shipped=False), *trained],
+            episodes=episodes,
+            workers=workers,
+            ray=ray,
+            store=folder / STORE,
+            on_progress=advance,
+        )
+    exports.write_results(results, out)
+    return results

@@ -10,6 +10,7 @@ from fleet_bench.cli.options import (
     SEED_RANGE,
     AsJson,
     Overrides,
+    Ray,
     Resume,
     ScenarioName,
     Workers,
@@ -33,11 +34,13 @@ def tune(
     ] = None,
     resume: Resume = False,
     workers: Workers = None,
+    ray: Ray = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
     """Search a baseline's settings on the train split, with a genetic algorithm."""
-    from fleet_bench import roster, terminal, tuning, tuning_runs
+    from fleet_bench import folders, roster, terminal, tuning, tuning_runs
+    from fleet_bench.workers import choose_workers
     from fleet_env import load_scenario
 
     chosen = load_scenario(scenario, **parse_overrides(overrides))
@@ -49,13 +52,14 @@ def tune(
         "seed": seed,
     }
     given = {name: value for name, value in sizes.items() if value is not None}
-    if resume:
+    pool = choose_workers(workers, ray)
+    if folders.is_resuming(resume, out):
         record, chosen, folder = tuning_runs.resume(chosen, bool(overrides), agent, given, out)
     else:
         record, folder = tuning_runs.start(chosen, agent, given, out)
-    with terminal.progress_bar(f"tune {folder}") as advance:
+    with folders.resumable(folder), terminal.progress_bar(f"tune {folder}") as advance:
         tuning.tune(
-            record, chosen, folder, workers,
+            record, chosen, folder, pool,
             lambda done, total: advance(done, total, f"best cost {record.best()['cost']:,.2f}"),
         )  # fmt: skip
     start, best = record.trials[0].model_dump(), record.best()

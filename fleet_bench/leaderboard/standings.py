@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from baselines.catalogue import recipes
-from fleet_bench.episodes import Job, Played, play_all
-from fleet_bench.evaluation import check_run, episode_seeds, standing
+from fleet_bench.episodes import Job, Played, episode_seeds, play_all
+from fleet_bench.evaluation import check_run, standing
 from fleet_bench.roster import agent_names
 from fleet_bench.statistics import estimate, excess
+from fleet_bench.workers import Workers
 from fleet_env import Scenario, load_scenario
 from fleet_env.scenarios.fleet import FleetScenario
 
@@ -22,7 +23,7 @@ def rank(
     name: str,
     episodes: int,
     seed: int,
-    workers: int | None,
+    workers: Workers,
     store: Path,
     on_progress: Callable[[int, int], None],
     **overrides: Any,

@@ -1,19 +1,16 @@
 """One prognostic system against the same aircraft without it, on the same luck."""
 
-import sys
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import redirect_stdout
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fleet_bench.episodes import EPISODES_PER_JOB
-from fleet_bench.evaluation import check_run, episode_seeds
-from fleet_bench.roster import make_agent
+from fleet_bench.episodes import EPISODES_PER_JOB, episode_seeds, on_episodes
+from fleet_bench.evaluation import check_run
+from fleet_bench.roster import Entrant, enter
 from fleet_bench.statistics import estimate
-from fleet_bench.workers import in_batches, join_batches, run_jobs
+from fleet_bench.workers import choose_workers, in_batches, join_batches, run_jobs
 from fleet_env import InputError, Scenario, load_scenario
-from fleet_env.errors import blaming
 from fleet_env.lifecycle.simulator import LifecycleSimulator
 from fleet_env.rollout import play_out
 from fleet_env.scenarios.lifecycle import LifecycleScenario
@@ -43,19 +40,21 @@ def assess(
     runs: int = 100,
     seed: int = 0,
     workers: int | None = None,
+    ray: str | None = None,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> dict[str, Any]:
     """The document that `fleet-env lifecycle --json` prints, for the scenario's own setting."""
     chosen = require_lifecycle(scenario)
     check_run(chosen, [agent], runs, seed)
     setting, seeds = {name: getattr(chosen, name) for name in SETTINGS}, episode_seeds(seed, runs)
+    entrant = enter(agent, chosen)
     jobs = [
-        (chosen, each, agent, batch)
+        (chosen, each, entrant, batch)
         for each in (NO_PROGNOSTICS, setting)
         for batch in in_batches(seeds, EPISODES_PER_JOB)
     ]
     parts = []
-    for part in run_jobs(run_setting, jobs, workers):
+    for part in run_jobs(run_setting, jobs, choose_workers(workers, ray)):
         parts.append(part)
         on_progress(len(parts), len(jobs))
     reference, assessed = (
@@ -88,19 +87,23 @@ def require_lifecycle(scenario: Scenario) -> LifecycleScenario:
 
 
 def run_setting(
-    scenario: Scenario, setting: Mapping[str, float], agent: str, seeds: Sequence[int]
+    scenario: Scenario, setting: Mapping[str, float], agent: Entrant, seeds: Sequence[int]
 ) -> Outcome:
     changed = load_scenario(scenario, **setting)
-    with redirect_stdout(sys.stderr), blaming(f"agent {agent}"):
-        simulator = play_out(make_agent(agent, changed), changed, seeds)
-    assert isinstance(simulator, LifecycleSimulator)
-    return Outcome(simulator.metrics(), simulator.cash_flows())
+
+    def outcome(seeds: Sequence[int]) -> Outcome:
+        policy = agent.make(changed)
+        simulator = play_out(policy, changed, seeds)
+        assert isinstance(simulator, LifecycleSimulator)
+        return Outcome(policy.counts | simulator.metrics(), simulator.cash_flows())
+
+    return on_episodes(agent.name, outcome, seeds)
 
 
 def differences(
     metrics: Mapping[str, np.ndarray], reference: Mapping[str, np.ndarray]
 ) -> dict[str, dict[str, Any]]:
-    return {name: estimate(values - reference[name]) for name, values in metrics.items()}
+    return {name: estimate(values - reference.get(name, 0)) for name, values in metrics.items()}
 
 
 def _annuity(scenario: LifecycleScenario) -> float:

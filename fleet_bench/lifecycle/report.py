@@ -28,6 +28,7 @@ _COUNTS = {
     "no_fault_found": "no fault found",
     "false_alarms": "false alarms",
     "overdue_tasks": "overdue tasks",
+    "fallbacks": "fallbacks",
 }
 
 
@@ -53,6 +54,7 @@ def print_assessment(result: dict[str, Any]) -> None:
         ]
         for labels, per, digits in ((_MILLIONS, 1e6, 2), (_COUNTS, 1, 0))
         for name, label in labels.items()
+        if name in result["difference"]
     ]
     print_table(["", "no prognostics", "this setting", "difference"], rows)
     if limit["at_delivery"]["mean"] > 0:

@@ -8,7 +8,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fleet_bench.evaluation import check_run, episode_seeds
+from fleet_bench.episodes import episode_seeds
+from fleet_bench.evaluation import check_run
 from fleet_bench.exports import write_csv
 from fleet_bench.folders import folder_to_resume, new_folder, require_same
 from fleet_bench.lifecycle.assessment import (
@@ -19,8 +20,9 @@ from fleet_bench.lifecycle.assessment import (
     run_setting,
 )
 from fleet_bench.records import load_record
+from fleet_bench.roster import Entrant, enter
 from fleet_bench.statistics import estimate
-from fleet_bench.workers import in_batches, join_batches, run_jobs
+from fleet_bench.workers import Workers, as_finished, in_batches, join_batches
 from fleet_env import InputError, Scenario, load_scenario
 from fleet_env.scenarios.loading import scenario_from
 from fleet_env.storage import open_archive, save_archive, write_atomically
@@ -88,16 +90,17 @@ def resume(
 
 
 def finish(
-    sweep: Sweep, folder: Path, workers: int | None, on_progress: Callable[[int, int], None]
+    sweep: Sweep, folder: Path, workers: Workers, on_progress: Callable[[int, int], None]
 ) -> list[dict[str, Any]]:
     """Run what is missing. Returns each setting of the grid with its metrics and differences."""
     scenario, settings = scenario_from(sweep.scenario, str(folder)), sweep.settings()
     paths = [folder / "settings" / f"{number}.npz" for number in range(len(settings))]
     missing = [number for number, path in enumerate(paths) if not path.exists()]
-    seeds = episode_seeds(sweep.seed, sweep.runs)
-    jobs = [(scenario, settings[number], sweep.agent, seeds) for number in missing]
+    seeds, agent = episode_seeds(sweep.seed, sweep.runs), enter(sweep.agent, scenario)
+    jobs = [(scenario, settings[number], agent, seeds) for number in missing]
     on_progress(done := len(paths) - len(missing), len(paths))
-    for metrics, number in zip(run_jobs(_run, jobs, workers), missing, strict=True):
+    for index, metrics in as_finished(_run, jobs, workers):
+        number = missing[index]
         save_archive(paths[number], PART_FORMAT, PART_VERSION, settings[number], metrics)
         on_progress(done := done + 1, len(paths))
 
@@ -113,7 +116,7 @@ def finish(
 
 
 def _run(
-    scenario: Scenario, setting: dict[str, float], agent: str, seeds: list[int]
+    scenario: Scenario, setting: dict[str, float], agent: Entrant, seeds: list[int]
 ) -> dict[str, np.ndarray]:
     batches = in_batches(seeds, RUNS_PER_BATCH)
     return join_batches([run_setting(scenario, setting, agent, each).metrics for each in batches])

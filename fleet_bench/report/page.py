@@ -10,6 +10,7 @@ from typing import Any
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from fleet_bench.evaluation import describe_failures
 from fleet_bench.report import charts
 from fleet_bench.report.breakdown import cost_parts
 from fleet_bench.roster import make_agent
@@ -17,6 +18,7 @@ from fleet_bench.terminal import describe_run, result_rows
 from fleet_bench.timeline import record
 from fleet_env import Scenario
 from fleet_env.env import make_simulator
+from fleet_env.errors import blaming
 from fleet_env.storage import write_atomically
 
 SCHEDULE_DAYS = 730
@@ -45,6 +47,7 @@ def write_report(results: dict[str, Any], scenario: Scenario, folder: Path) -> N
     excerpt = scenario.model_copy(update={"days": min(scenario.days, SCHEDULE_DAYS)})
     body = [
         f"<h1>{escape(scenario.name)}</h1><p>{escape(describe_run(results))}</p>",
+        *(f"<p>Left out: {escape(failure)}</p>" for failure in describe_failures(results)),
         "<h2>Ranking</h2>",
         _picture(
             charts.draw_ranking(costs, results["bound"] and results["bound"]["mean"]),
@@ -57,9 +60,9 @@ def write_report(results: dict[str, Any], scenario: Scenario, folder: Path) -> N
         f"{charts.MOST_AIRCRAFT} aircraft.</p>",
     ]
     for name in ranked:
-        timeline = record(
-            make_agent(name, excerpt), make_simulator(excerpt, 1), results["episode_seeds"][0]
-        )
+        with blaming(f"the schedule of agent {name}"):
+            policy, simulator = make_agent(name, excerpt), make_simulator(excerpt, 1)
+            timeline = record(policy, simulator, results["episode_seeds"][0])
         chart = charts.draw_schedule(timeline, scenario.aircraft_names)
         body += [f"<h3>{escape(name)}</h3>", _picture(chart, f"The schedule of {name}")]
     head = (

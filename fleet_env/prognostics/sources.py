@@ -2,10 +2,12 @@
 
 import hashlib
 import os
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from fleet_env.errors import InputError
 from fleet_env.prognostics.bank import LifeBank
@@ -13,20 +15,42 @@ from fleet_env.prognostics.engines import BANKS, SHIPPED
 from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.lives import BrakeLives, CmapssLives, CoolingLives, FileLives, TableLives
 from fleet_env.scenarios.schema import Scenario
+from fleet_env.storage import MAX_ARCHIVE_BYTES
 from fleet_env.tables.reading import MAX_TABLE_BYTES
 from fleet_env.text import read_bytes
+
+_lent: dict[Any, LifeBank] = {}
 
 
 def load_bank(scenario: Scenario) -> LifeBank:
     """The scenario's life bank, both splits."""
     if not isinstance(scenario, FleetScenario):
         raise InputError(f"scenario {scenario.name} is no fleet scenario, and has no life bank")
+    if scenario.lives in _lent:
+        return _lent[scenario.lives]
     if isinstance(scenario.lives, FileLives):
         return LifeBank.load(scenario.lives.path)
     if isinstance(scenario.lives, TableLives):
         content = read_bytes(Path(scenario.lives.path), MAX_TABLE_BYTES)
         return _own_bank(scenario.lives, hashlib.sha256(content).digest())
     return _built_in_bank(scenario.lives)
+
+
+@contextmanager
+def lent_banks(banks: Mapping[Any, LifeBank]) -> Iterator[None]:
+    """Use these for scenarios with these `lives`, on a machine that lacks their files."""
+    _lent.update(banks)
+    try:
+        yield
+    finally:
+        _lent.clear()
+
+
+def own_lives_digest(scenario: Scenario) -> str | None:
+    """It changes with the user's file of lives, if the scenario has one."""
+    if not isinstance(lives := getattr(scenario, "lives", None), FileLives | TableLives):
+        return None
+    return hashlib.sha256(read_bytes(Path(lives.path), MAX_ARCHIVE_BYTES)).hexdigest()
 
 
 @lru_cache(maxsize=8)

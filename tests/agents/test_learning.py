@@ -5,12 +5,19 @@ from agents.checkpoint import Budget, Checkpoint
 from agents.policy import TrainedPolicy
 from agents.ppo import Learner
 from agents.settings import PpoSettings
-from agents.training import train
+from agents.training import Training
 from baselines import make_baseline
 from fleet_env import InputError, load_scenario
 from fleet_env.rollout import play
 
 TINY = PpoSettings(fleets=4, rollout_days=50, minibatch_rows=16, evaluation_episodes=2)
+
+
+def train(run, folder):
+    training = Training(run)
+    while run.share_done < 1:
+        training.advance()
+        training.save(folder)
 
 
 def totals(policy, scenario, episodes=4):
@@ -23,7 +30,7 @@ def test_a_short_training_beats_a_fixed_age_and_runs_on_a_larger_fleet(tmp_path)
     test = load_scenario("engines", days=600, split="test")
     fixed_age = totals(make_baseline("preventive", test), test)["cost"]
     untrained = TrainedPolicy(test, Learner(scenario, settings, 0).network, settings)
-    train(Checkpoint(scenario, settings, 0, Budget(steps=150_000)), tmp_path, lambda run: None)
+    train(Checkpoint(scenario, settings, 0, Budget(steps=150_000)), tmp_path)
     assert totals(TrainedPolicy.load(test, tmp_path), test)["cost"] < 0.8 * fixed_age
     assert totals(untrained, test)["cost"] > fixed_age
 
@@ -32,7 +39,7 @@ def test_a_seed_repeats_and_a_checkpoint_holds_the_whole_learner(tmp_path):
     scenario = load_scenario("engines", aircraft=2, days=200)
     runs = [Checkpoint(scenario, TINY, seed, Budget(steps=800)) for seed in (0, 0, 1)]
     for number, run in enumerate(runs):
-        train(run, tmp_path / str(number), lambda run: None)
+        train(run, tmp_path / str(number))
     np.testing.assert_equal(runs[0].arrays, runs[1].arrays)
     assert not np.array_equal(runs[0].arrays["actor.0.weight"], runs[2].arrays["actor.0.weight"])
 
@@ -48,7 +55,7 @@ def test_the_saved_policy_has_the_best_cost_with_its_surcharges(tmp_path):
     settings = TINY.model_copy(update={"failure_surcharge": 1e5, "attention": 50, "leave_bias": 0})
     scenario = load_scenario("engines", aircraft=2, days=400)
     run = Checkpoint(scenario, settings, 0, Budget(steps=3000))
-    train(run, tmp_path, lambda run: None)
+    train(run, tmp_path)
     saved = play(TrainedPolicy.load(scenario, tmp_path), scenario, [2**63, 2**63 + 1])
     scores = [point["score"] for point in run.curve]
     assert (saved["cost"] + 1e5 * saved["failures"]).mean() == min(scores) < max(scores)

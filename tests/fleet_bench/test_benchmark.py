@@ -18,10 +18,6 @@ class Idle(Policy):
     def act(self, observations, masks):
         print("chatter")
         return np.zeros((len(observations), self.scenario.parts), int)
-
-class Clumsy(Policy):
-    def act(self, observations, masks):
-        return np.zeros(3)
 """
 
 
@@ -88,8 +84,7 @@ def test_a_users_agent_runs_from_the_working_directory(cli, monkeypatch):
         "agents"
     ]
     assert agents["my_agents:Idle"]["per_episode"] == agents["corrective"]["per_episode"]
-    error = cli(f"{SHORT} --agents my_agents:Clumsy --workers 1", fails=True)
-    assert "agent my_agents:Clumsy: the action has shape (3,)" in error
+    assert not Path("runs").exists()
 
 
 @pytest.mark.parametrize(

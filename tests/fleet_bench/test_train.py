@@ -1,9 +1,11 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from agents import training
 from agents.checkpoint import Checkpoint
+from tests.support.results import without_times
 
 SMALL = (
     "train engines --set aircraft=2 --set days=50 --set agents.ppo.fleets=2 "
@@ -59,6 +61,9 @@ def test_an_interrupted_run_resumes_with_its_own_settings_and_budget(cli, monkey
     ("line", "message"),
     [
         ("train engines --steps 5 --minutes 1", "not both"),
+        ("train engines --seeds 1,1", "different seeds"),
+        ("train engines --seeds 1,x", "different seeds"),
+        ("train engines --seeds 1,2 --seed 3", "not both"),
         ("train engines --minutes 0", "above 0"),
         ("train engines --resume", "no run of engines"),
         ("train engines --set split=test", "train split only"),
@@ -82,3 +87,24 @@ def test_other_scenarios_train_and_meet_their_own_baselines(cli, scenario, plann
     line = f"train {scenario} --set days=3 --set agents.ppo.fleets=1 --steps 1 --episodes 2"
     agents = cli(f"{line} --workers 1 --json")["agents"]
     assert {planner, "milp", f"runs/{scenario}-1"} < set(agents)
+
+
+def test_each_of_several_seeds_equals_that_seed_trained_alone(cli):
+    line = f"{SMALL} --steps 128 --episodes 2"
+    both = cli(f"{line} --seeds 4,7 --out both")
+    assert list(both["agents"])[-2:] == ["both/seed-4", "both/seed-7"]
+    assert "give --seeds again" in cli(f"{line} --resume --out both", fails=True)
+    more = cli("train engines --seeds 4,9 --resume --out both --episodes 0 --workers 1 --json")
+    assert more["seeds"]["4"] == both["seeds"]["4"]
+    for seed in (7, 9):
+        alone = Path(cli(f"{line} --seed {seed} --episodes 0")["run"])
+        np.testing.assert_equal(
+            Checkpoint.load(alone).arrays, Checkpoint.load(Path(f"both/seed-{seed}")).arrays
+        )
+
+
+def test_saving_by_the_clock_changes_nothing_in_a_run_of_so_many_steps(cli, monkeypatch):
+    line = f"{SMALL} --steps 1024 --episodes 0"
+    usual = cli(line)
+    monkeypatch.setattr(training, "MAX_SECONDS_UNSAVED", 1e-6)
+    assert without_times(cli(line)["curve"]) == without_times(usual["curve"])
