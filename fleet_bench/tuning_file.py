@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any, Literal, Self
 
+from pydantic import Field, model_validator
+
 from fleet_bench.records import load_record
 from fleet_env import InputError
 from fleet_env.storage import write_atomically
@@ -14,10 +16,10 @@ TUNING_FILE = "tuning.json"
 class Search(Table):
     """The defaults are the engines paper's (Section 4.2)."""
 
-    population: int = 30
-    generations: int = 20
-    episodes: int = 100
-    seed: int = 0
+    population: int = Field(default=30, ge=1, le=10_000)
+    generations: int = Field(default=20, ge=1)
+    episodes: int = Field(default=100, ge=1, le=1_000_000)
+    seed: int = Field(default=0, ge=0, lt=2**32)
 
 
 class Trial(Table):
@@ -34,6 +36,14 @@ class TuningRecord(Table):
     scenario: dict[str, Any]
     search: Search
     trials: list[Trial]
+
+    @model_validator(mode="after")
+    def _one_search_space(self) -> Self:
+        for number, trial in enumerate(self.trials):
+            nested = any(isinstance(value, list | dict) for value in trial.settings.values())
+            if nested or trial.settings.keys() != self.trials[0].settings.keys():
+                raise ValueError(f"trial {number} should give one value for each tuned setting")
+        return self
 
     def best(self) -> dict[str, Any]:
         if not self.trials:

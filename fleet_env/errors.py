@@ -6,6 +6,9 @@ from difflib import get_close_matches
 from importlib import import_module
 from typing import Any
 
+MAX_QUOTED_CHARACTERS = 100
+MAX_LISTED_CHOICES = 40
+
 
 class InputError(ValueError):
     """A file, setting or action that cannot be used. The message names the place and the cause."""
@@ -24,6 +27,18 @@ def blaming(origin: str) -> Iterator[None]:
         raise InputError(f"{origin}: {error}") from None
 
 
+def require_at_most(limit: int, count: int, what: str) -> None:
+    """Refuse a size, such as a product of settings that are each allowed."""
+    if count > limit:
+        raise InputError(f"{what}: {count:,} is more than the limit of {limit:,}")
+
+
+def quote(value: Any) -> str:
+    """A value as a message shows it: only the start of a long one."""
+    text = repr(value)
+    return text if len(text) <= MAX_QUOTED_CHARACTERS else f"{text[:MAX_QUOTED_CHARACTERS]}..."
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """Point from a word that was not recognised to the nearest known one, or list the choices."""
     choices = list(known)
@@ -34,7 +49,9 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if nearest := get_close_matches(word, spellings, n=1):
         return f"did you mean {spellings[nearest[0]]!r}?"
     depth = min(each.count(".") for each in choices)
-    return f"choose from {', '.join(each for each in choices if each.count('.') == depth)}"
+    listed = [each for each in choices if each.count(".") == depth]
+    more = ", ..." * (len(listed) > MAX_LISTED_CHOICES)
+    return f"choose from {', '.join(listed[:MAX_LISTED_CHOICES])}{more}"
 
 
 def import_extra(module: str, extra: str) -> Any:

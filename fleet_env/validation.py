@@ -6,7 +6,10 @@ from typing import Any, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
-from fleet_env.errors import InputError, suggest
+from fleet_env.errors import InputError, quote, suggest
+
+MAX_DEPTH = 32
+MAX_NAMED_FAULTS = 20
 
 
 class Table(BaseModel):
@@ -15,16 +18,48 @@ class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
+class Header(Table):
+    """An archive's header. Its container has checked `format` and `version`."""
+
+    model_config = ConfigDict(extra="ignore")
+
+
 AnyTable = TypeVar("AnyTable", bound=Table)
 
 
 def validate(model: type[AnyTable], values: Mapping[str, Any], origin: str) -> AnyTable:
-    """Build `model`, or raise one error that names every faulty key."""
+    """Build `model`, or raise one error that names the faulty keys."""
+    require_plain(values, origin)
     try:
         return model.model_validate(dict(values))
     except ValidationError as error:
-        faults = dict.fromkeys(_describe(model, fault) for fault in error.errors())
-        raise InputError(f"{origin}: {'; '.join(faults)}") from None
+        named, others = error.errors()[:MAX_NAMED_FAULTS], error.error_count() - MAX_NAMED_FAULTS
+        faults = dict.fromkeys(_describe(model, fault) for fault in named)
+        more = f"; and {others:,} more" * (others > 0)
+        raise InputError(f"{origin}: {'; '.join(faults)}{more}") from None
+
+
+def require_plain(values: Any, origin: str, place: tuple[Any, ...] = ()) -> None:
+    """Refuse what could not be copied, printed or computed with, whichever key holds it."""
+    if len(place) > MAX_DEPTH:
+        raise InputError(f"{origin}: {quote(place[0])} is nested over {MAX_DEPTH} levels deep")
+    for key, value in values.items() if isinstance(values, Mapping) else enumerate(values):
+        if isinstance(value, (dict, list, tuple)):
+            require_plain(value, origin, (*place, key))
+        elif isinstance(value, int) and value.bit_length() > 63:
+            dotted = ".".join(map(str, (*place, key)))
+            raise InputError(f"{origin}: {quote(dotted)} is a whole number of over 64 bits")
+
+
+def require_version(found: Any, kind: str, newest: int, origin: str) -> None:
+    if type(found) is not int or found < 1:
+        cause = "is missing" if found is None else f"is {quote(found)}, not a whole number from 1"
+        raise InputError(f"{origin}: damaged {kind} file: its version {cause}")
+    if found > newest:
+        raise InputError(
+            f"{origin}: {kind} format version {quote(found)} needs a newer fleet-env; this one "
+            f"reads up to {newest}, so upgrade it"
+        )
 
 
 def _describe(model: type[Table], fault: ErrorDetails) -> str:
@@ -32,7 +67,7 @@ def _describe(model: type[Table], fault: ErrorDetails) -> str:
     key = ".".join(path)
     if fault["type"] == "extra_forbidden":
         prefix = "".join(f"{part}." for part in path[:-1])
-        return f"unknown key {key!r}, {suggest(key, _keys(table, prefix))}"
+        return f"unknown key {quote(key)}, {suggest(key, _keys(table, prefix))}"
     if fault["type"] == "missing":
         return f"{key} is missing"
     cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
@@ -40,7 +75,7 @@ def _describe(model: type[Table], fault: ErrorDetails) -> str:
         cause = "should be a table"
     if isinstance(fault["input"], dict) and fault["type"] in ("value_error", "union_tag_invalid"):
         return f"{key}: {cause}" if key else cause
-    return f"{key} = {fault['input']!r}: {cause}"
+    return f"{key} = {quote(fault['input'])}: {cause}"
 
 
 def _locate(model: type[Table], location: tuple[int | str, ...]) -> tuple[list[str], type[Table]]:

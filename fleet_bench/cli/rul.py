@@ -1,6 +1,7 @@
 """`fleet-env rul train`, `evaluate`, `predict` and `metrics`."""
 
 import json
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -46,7 +47,7 @@ def train(
     subsets: Subsets = None,
     model: Kind = Model.cnn,
     epochs: Annotated[
-        int | None, typer.Option(min=1, help="[default: 30 for cnn, 80 for lstm]")
+        int | None, typer.Option(min=1, max=100_000, help="[default: 30 for cnn, 80 for lstm]")
     ] = None,
     seed: Annotated[int, typer.Option(**SEED_RANGE)] = 0,
     workers: Workers = None,
@@ -89,6 +90,7 @@ def evaluate(
 
     source = Cmapss(data)
     tests = {subset: source.test(subset) for subset in source.subsets("test", subsets)}
+    _check_models(models, model, tests)
     from fleet_env.prognostics.engines import pipeline
 
     scores = {
@@ -126,6 +128,7 @@ def predict(
     from fleet_env.prognostics.engines.cmapss import known_subset, read_engines
 
     subset, engines = known_subset(subset), read_engines(file)
+    _check_models(models, model, [subset])
     from fleet_env.prognostics.engines import pipeline
 
     units = pipeline.predict(pipeline.load_model(subset, models, model), engines, origin=str(file))
@@ -149,7 +152,9 @@ def metrics(
     horizon: Annotated[
         int | None,
         typer.Option(
-            min=1, help="Score so many last days of each life.  [default: the scenario's, or 125]"
+            min=1,
+            max=36_500,
+            help="Score so many last days of each life.  [default: the scenario's, or 125]",
         ),
     ] = None,
     out: Annotated[
@@ -160,6 +165,8 @@ def metrics(
     """Score any life bank's forecasts against the truth."""
     from fleet_bench.terminal import print_table
     from fleet_env import LifeBank, load_bank, load_scenario
+    from fleet_env.errors import require_at_most
+    from fleet_env.prognostics.bank import MAX_FORECAST_DAYS
     from fleet_env.prognostics.metrics import score_lives
     from fleet_env.storage import require_unused, write_atomically
 
@@ -170,6 +177,8 @@ def metrics(
         bank = load_bank(scenario)
         horizon = horizon or scenario.model_dump()["lives"]["horizon"]
     lives = getattr(bank, split)
+    scored = (lives.length - lives.onset).clip(max=horizon + 1).sum()
+    require_at_most(MAX_FORECAST_DAYS, scored, f"{source}, forecasts to score")
     scores = {"source": source, "split": split, "horizon": horizon} | score_lives(lives, horizon)
     if out is not None:
         from fleet_bench.forecast_plot import write_forecast_plot
@@ -187,3 +196,13 @@ def metrics(
         for name, value in scores.items()
     }
     print_table(["metric", "value"], list(cells.items()))
+
+
+def _check_models(folder: Path | None, model: Model, subsets: Iterable[str]) -> None:
+    """Refuse a faulty file without the seconds that importing torch takes."""
+    from fleet_env.prognostics.engines import FORMATS, model_file
+    from fleet_env.storage import check_archive
+
+    for subset in subsets:
+        if folder and (file := model_file(folder, model, subset)).exists():
+            check_archive(file, *FORMATS[model])

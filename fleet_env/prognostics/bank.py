@@ -9,12 +9,13 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleet_env.errors import InputError
+from fleet_env.errors import InputError, require_at_most
 from fleet_env.storage import open_archive, save_archive
 
 FORMAT, VERSION = "life bank", 1
 QUANTILES = (0.05, 0.95)
 MAX_LIFE_DAYS = 10_000_000
+MAX_FORECAST_DAYS = 100_000_000  # written out one by one, however few rows they share
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +37,11 @@ class Lives:
         indices = (self.length, self.onset, self.first_row)
         if any(each.dtype.kind != "i" or each.shape != (self.length.size,) for each in indices):
             raise InputError("length, onset and first_row should be integer arrays of one length")
+        for name in ("length", "onset", "first_row"):  # sums of narrower ones would overflow
+            object.__setattr__(self, name, getattr(self, name).astype(np.int64, copy=False))
         if not len(self):
             raise InputError("a split needs at least one life")
-        if self.forecasts.ndim != 2 or self.forecasts.shape[1] != 3:
+        if self.forecasts.shape[1:] != (3,) or self.forecasts.dtype.kind not in "iuf":
             raise InputError("forecasts should be rows of (RUL, 5% quantile, 95% quantile)")
         bad_length = (self.length < 1) | (self.length > MAX_LIFE_DAYS)
         _refuse("life", bad_length, f"its length should be 1 to {MAX_LIFE_DAYS:,} days")
@@ -83,6 +86,7 @@ class Lives:
         Lives that share all their rows count once.
         """
         firsts, counts = np.unique([self.first_row, self.length - self.onset], axis=1)
+        require_at_most(MAX_FORECAST_DAYS, counts.sum(), "days with a forecast, over all lives")
         left = np.repeat(counts.cumsum(), counts) - 1 - np.arange(counts.sum())
         rows = np.repeat(firsts + counts - 1, counts) - left
         below = self.forecasts[rows, 0] < horizon
@@ -112,7 +116,7 @@ class LifeBank:
                 Lives(*(arrays[f"{split}.{field.name}"] for field in fields(Lives)))
                 for split in ("train", "test")
             )
-            return cls(train, test, header["description"])
+            return cls(train, test, str(header["description"]))
 
 
 def _refuse(item: str, faulty: np.ndarray, cause: str) -> None:

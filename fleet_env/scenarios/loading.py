@@ -2,21 +2,23 @@
 
 import copy
 import os
+import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fleet_env.errors import InputError, suggest
+from fleet_env.errors import InputError, quote, suggest
 from fleet_env.scenarios.dispatch import DispatchScenario
 from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.lifecycle import LifecycleScenario
 from fleet_env.scenarios.own_tables import read_own_tables
 from fleet_env.scenarios.schema import Scenario
 from fleet_env.text import decode, read_bytes
-from fleet_env.validation import validate
+from fleet_env.validation import MAX_DEPTH, require_plain, require_version, validate
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
 KINDS: dict[str, type[Scenario]] = {
@@ -27,6 +29,9 @@ KINDS: dict[str, type[Scenario]] = {
 SELECTORS = {"source", "planner"}  # keys that decide which others their table takes
 PATHS = (("lives", "path"), ("start", "health"), ("start", "stock"), ("slots", "calendar"))
 MAX_FILE_BYTES = 2**20
+VERSION = 1
+# tomllib's time and memory grow with the square of a dotted key's length.
+_DEEP_KEY = rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_DEPTH}}}"""
 
 ScenarioLike = Scenario | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -40,16 +45,18 @@ def load_scenario(scenario: ScenarioLike, /, **overrides: Any) -> Scenario:
     if isinstance(scenario, Scenario):
         values, origin = scenario.model_dump(), f"scenario {scenario.name}"
     elif isinstance(scenario, Mapping):
+        require_plain(scenario, "scenario")
         values, origin = copy.deepcopy(dict(scenario)), f"scenario {scenario.get('name')}"
     elif isinstance(scenario, str) and scenario in BUILT_IN:
         values, origin = _read(BUILT_IN[scenario], set()), f"scenario {scenario}"
     elif isinstance(scenario, str | os.PathLike):
         values, origin = _read(_existing(Path(scenario)), given), str(scenario)
     else:
-        raise InputError(f"scenario = {scenario!r}: should be a name, a path or a Scenario")
+        raise InputError(f"scenario = {quote(scenario)}: should be a name, a path or a Scenario")
     for key, value in overrides.items():
         for part in reversed(key.split(".")):
             value = {part: value}
+        require_plain(value, origin)
         _merge(values, value)
     _anchor_paths(values, Path.cwd())
     read_own_tables(values, given, origin)
@@ -60,7 +67,7 @@ def scenario_from(values: Mapping[str, Any], origin: str) -> Scenario:
     """A scenario from all its values, as `model_dump` gives them."""
     kind = str(values.get("kind", "fleet"))
     if kind not in KINDS:
-        raise InputError(f"{origin}: unknown kind {kind!r}, {suggest(kind, KINDS)}")
+        raise InputError(f"{origin}: unknown kind {quote(kind)}, {suggest(kind, KINDS)}")
     return validate(KINDS[kind], values, origin)
 
 
@@ -72,21 +79,29 @@ def _existing(path: Path) -> Path:
 
 def _read(path: Path, given: set[str]) -> dict[str, Any]:
     """`given` gains the keys of the file itself, as opposed to its base's."""
-    try:
-        written = tomllib.loads(decode(read_bytes(path, MAX_FILE_BYTES), str(path)))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
-    if isinstance(version := written.get("version"), int) and version > 1:
-        raise InputError(f"{path}: scenario format version {version} needs a newer fleet-env")
+    written = _parse(decode(read_bytes(path, MAX_FILE_BYTES), str(path)), str(path))
     _anchor_paths(written, path.parent)
     given.update(written)
     values: dict[str, Any] = {}
     if (base := written.pop("base", None)) is not None:
         if str(base) not in BUILT_IN:
-            raise InputError(f"{path}: unknown base {base!r}, {suggest(str(base), BUILT_IN)}")
+            raise InputError(f"{path}: unknown base {quote(base)}, {suggest(str(base), BUILT_IN)}")
         values = _read(BUILT_IN[base], set())
     _merge(values, {"name": path.stem} | written)
     return values
+
+
+def _parse(text: str, origin: str) -> dict[str, Any]:
+    if deep := re.search(_DEEP_KEY, text):
+        line = text.count("\n", 0, deep.start()) + 1
+        raise InputError(f"{origin}, line {line}: a key is nested over {MAX_DEPTH} levels deep")
+    try:
+        written = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{origin}: not valid TOML: {error}") from None
+    require_plain(written, origin)
+    require_version(written.get("version", VERSION), "scenario", VERSION, origin)
+    return written
 
 
 def _merge(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
@@ -109,4 +124,5 @@ def _anchor_paths(values: dict[str, Any], folder: Path) -> None:
     for name, key in PATHS:
         table = values.get(name)
         if isinstance(table, dict) and isinstance(table.get(key), str | os.PathLike):
-            table[key] = os.path.abspath(folder / os.path.expanduser(table[key]))
+            with suppress(ValueError):  # no path at all, which its reader will say
+                table[key] = os.path.abspath(folder / os.path.expanduser(table[key]))

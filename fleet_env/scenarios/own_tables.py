@@ -2,12 +2,13 @@
 
 import datetime as dt
 from collections.abc import Collection
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fleet_env.errors import InputError, suggest
+from fleet_env.errors import InputError, quote, suggest
 from fleet_env.scenarios.schema import MAX_LIMIT
 from fleet_env.scenarios.start import Start
 from fleet_env.tables.cells import Cells
@@ -56,8 +57,9 @@ def read_own_tables(values: dict[str, Any], given: Collection[str], origin: str)
             counts["aircraft"] = len({part["aircraft"] for part in start["health"]})
             counts["components"] = len(start["health"]) // counts["aircraft"]
         if "stock" in start:
-            cells = read_table(Path(str(start.pop("stock"))), STOCK)
-            counts["spares"], start["in_repair"] = _stock(cells, today)
+            if not isinstance(path := start.pop("stock"), str):
+                raise InputError(f"{origin}: start.stock = {quote(path)}: should be a table's path")
+            counts["spares"], start["in_repair"] = _stock(read_table(Path(path), STOCK), today)
     if isinstance(slots.get("calendar"), str):
         parts = start.get("health") if isinstance(start.get("health"), list) else None
         known = [str(part.get("aircraft")) for part in parts or [] if isinstance(part, dict)]
@@ -72,10 +74,9 @@ def _health(cells: Cells, today: dt.date) -> list[dict[str, Any]]:
         [f"{tail}, {part}" for tail, part in zip(aircraft, components, strict=True)]
     )
     present = set(zip(aircraft, components, strict=True))
-    for tail in dict.fromkeys(aircraft):
-        for component in dict.fromkeys(components):
-            if (tail, component) not in present:
-                raise InputError(f"{cells.name}: {tail} has no row for {component}")
+    for tail, component in product(dict.fromkeys(aircraft), dict.fromkeys(components)):
+        if (tail, component) not in present:
+            raise InputError(f"{cells.name}: {tail} has no row for {component}")
     stated, since = cells.durations("age", may_lack=True), _days_since(cells, "installed", today)
     cells.require(~(np.isnan(stated) & np.isnan(since)), "it needs an age, or an installed date")
     cells.require(~(np.abs(stated - since) > 1), f"age and installed disagree, as of {today}")

@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field, PlainValidator
+from pydantic import AfterValidator, Field, PlainValidator
 
 from fleet_env.validation import Table
 
@@ -18,9 +18,15 @@ def _check_limit(value: Any) -> Any:
     raise ValueError(f'should be a whole number from 0 to {MAX_LIMIT:,}, or "unlimited"')
 
 
+def _check_divisor(value: float) -> float:
+    if value < 1e-100:
+        raise ValueError("is too small to divide by")
+    return value
+
+
 Limit = Annotated[Any, PlainValidator(_check_limit)]
 Money = Annotated[float, Field(ge=0, le=1e12)]
-Positive = Annotated[float, Field(gt=0, le=1e6)]
+Positive = Annotated[float, Field(gt=0, le=1e6), AfterValidator(_check_divisor)]
 
 
 def as_number(limit: int | str) -> int:

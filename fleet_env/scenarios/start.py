@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import Counter
+from itertools import product
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -37,10 +38,9 @@ class Start(Table):
     @model_validator(mode="after")
     def _whole_fleet(self) -> Self:
         counts = Counter((part.aircraft, part.component) for part in self.health)
-        for aircraft in self.aircraft_names:
-            for component in self.component_names:
-                if (count := counts[aircraft, component]) != 1:
-                    raise ValueError(f"health has {count} rows for {aircraft}, {component}, not 1")
+        for aircraft, component in product(self.aircraft_names, self.component_names):
+            if (count := counts[aircraft, component]) != 1:
+                raise ValueError(f"health has {count} rows for {aircraft}, {component}, not 1")
         return self
 
     @property

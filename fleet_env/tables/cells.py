@@ -12,6 +12,7 @@ from fleet_env.errors import InputError
 from fleet_env.tables.dates import Unclear, parse_dates
 from fleet_env.tables.numbers import parse_numbers
 
+MAX_MAGNITUDE = 1e20  # so that scaling a number, or squaring it, cannot overflow
 _MISSING = {"", "-", "na", "n/a", "nan", "null", "none", "#n/a"}
 _FLAGS = dict.fromkeys(["1", "1.0", "1,0", "y", "yes", "true", "t", "x", "ja", "oui", "wahr"], True)
 _FLAGS |= dict.fromkeys(
@@ -41,6 +42,8 @@ class Cells:
                 raise self.fault(
                     row, f"{columns[column]} is {cell[:40]!r}, not a plain number{advice}"
                 )
+        for row, column in np.argwhere(np.abs(values) > MAX_MAGNITUDE):
+            raise self.fault(row, f"{columns[column]} is {values[row, column]:g}, far too large")
         return values
 
     def is_text(self, column: str) -> bool:

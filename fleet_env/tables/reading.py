@@ -3,18 +3,21 @@
 import re
 import unicodedata
 import warnings
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from itertools import chain, islice
 from pathlib import Path
 
-from fleet_env.errors import InputError
+from fleet_env.errors import InputError, require_at_most
 from fleet_env.tables.cells import Cells
 from fleet_env.tables.sheets import WORKBOOK, Row, Sheet, candidates
 from fleet_env.text import read_bytes
 
 MAX_TABLE_BYTES = 2**26
+MAX_COLUMNS = 16_384  # Excel's own
+MAX_CELLS = 50_000_000
 HEADER_SEARCH_ROWS = 30
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|totaal):?", re.IGNORECASE)
 
@@ -63,6 +66,7 @@ def parse_table(content: bytes, name: str, columns: Columns, limit: int) -> Cell
         body.pop()
     if not body:
         raise InputError(f"{sheet.name}: there are no rows below the header")
+    require_at_most(MAX_CELLS, len(body) * len(positions), f"{sheet.name}, rows x columns")
     # In text, the cells of a row that is shorter than its fellows may be in the wrong columns.
     usual = min(len(header), max(len(cells) for _, cells in body))
     least = max(usual, max(positions.values()) + 1) * (sheet.separator != WORKBOOK)
@@ -115,23 +119,26 @@ def _known(cells: list[str], columns: Columns) -> int:
 
 
 def _positions(header: Row, name: str, columns: Columns) -> dict[str, int]:
-    names, place = [columns.name_of(cell) for cell in header[1]], f"{name}, line {header[0]}"
-    wanted = [*columns.required, *columns.optional]
+    place = f"{name}, line {header[0]}"
+    require_at_most(MAX_COLUMNS, len(header[1]), f"{place}, columns")
+    names = [columns.name_of(cell) for cell in header[1]]
+    wanted, counts = [*columns.required, *columns.optional], Counter(names)
     others = [
         each for each in names if each not in wanted and each and not each.startswith("unnamed")
     ]
-    for column in [*wanted, *others * columns.keep_others]:
-        if names.count(column) > 1:
+    kept = [*wanted, *others * columns.keep_others]
+    for column in kept:
+        if counts[column] > 1:
             raise InputError(f"{place}: the header has more than one {column} column")
-        if column in names:
+        if counts[column]:
             continue
         # An optional column that is misspelt would otherwise be passed over without a word.
         near = get_close_matches(column.replace("_", ""), others, n=1, cutoff=0.82)
         if column in columns.required or near:
             hint = f"; is {header[1][names.index(near[0])]!r} meant for it?" if near else ""
             raise InputError(f"{place}: the header has no {column} column{hint}")
-    kept = [*wanted, *others * columns.keep_others]
-    return {column: names.index(column) for column in kept if column in names}
+    positions = {column: at for at, column in enumerate(names)}
+    return {column: positions[column] for column in kept if counts[column]}
 
 
 def _require_numbers(first: Row, name: str, columns: Columns) -> None:

@@ -5,18 +5,21 @@ import datetime as dt
 import gzip
 import io
 import warnings
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from fleet_env.errors import InputError
-from fleet_env.text import decode_leniently, unpack
+from fleet_env.errors import InputError, require_at_most
+from fleet_env.text import decode_leniently, open_zip, require_true_sizes, unpack
 
 # Commas come late: beside another separator they are decimal commas.
 SEPARATORS = (";", "\t", "|", ",", " ")
 WORKBOOK = ""
-MAX_CELLS = 20_000_000
+MAX_LINES = 5_000_000
+MAX_LINE_CHARACTERS = 1_000_000
+MAX_SHEET_ROWS = 2**20  # Excel's own
+MAX_SHEET_CELLS = 20_000_000
+LONGEST_VALUE = 500
 
 Row = tuple[int, list[str]]  # its line, and its cells
 
@@ -37,22 +40,30 @@ def candidates(content: bytes, name: str, limit: int) -> list[Sheet]:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name}: an old or protected Excel file; save it as .xlsx or CSV")
     text, legacy = decode_leniently(content, name)
-    return [Sheet(name, each, _filled(_split(text, each, name)), legacy) for each in SEPARATORS]
+    require_at_most(MAX_LINES, text.count("\n"), f"{name}, lines")
+    lines = text.split("\n")
+    require_at_most(MAX_LINE_CHARACTERS, max(map(len, lines)), f"{name}, characters on one line")
+    return [Sheet(name, each, _filled(_split(lines, each, name)), legacy) for each in SEPARATORS]
 
 
 def _filled(rows: Iterator[Row]) -> Iterator[Row]:
     for number, cells in rows:
-        tidy = [cell.strip().strip("\u200b\ufeff") for cell in cells]
-        if any(tidy):
+        if cells and any(tidy := [cell and _tidy(cell) for cell in cells]):
             yield number, tidy
 
 
-def _split(text: str, separator: str, name: str) -> Iterator[Row]:
-    lines = text.split("\n")
+def _tidy(cell: str) -> str:
+    """A long cell is no header, number, date or name, and patterns would be slow to see that."""
+    cell = cell.strip().strip("\u200b\ufeff")
+    return cell if len(cell) <= LONGEST_VALUE else f"{cell[:LONGEST_VALUE]} [...]"
+
+
+def _split(lines: list[str], separator: str, name: str) -> Iterator[Row]:
+    tidy: Iterable[str] = lines
     if separator == " ":
-        lines = ["" if line.lstrip().startswith("#") else " ".join(line.split()) for line in lines]
+        tidy = ("" if line.lstrip().startswith("#") else " ".join(line.split()) for line in lines)
     reader = csv.reader(
-        (f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True, strict=False
+        (f"{line}\n" for line in tidy), delimiter=separator, skipinitialspace=True, strict=False
     )
     start = 1
     try:
@@ -66,18 +77,17 @@ def _split(text: str, separator: str, name: str) -> Iterator[Row]:
 
 
 def _workbook(content: bytes, name: str, limit: int) -> list[Sheet]:
-    import openpyxl
-
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-        if size <= 4 * limit:  # XML takes several times the room of plain text
-            with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-                book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        # XML takes several times the room of plain text.
+        require_true_sizes(open_zip(io.BytesIO(content), name, 4 * limit), name)
+        import openpyxl
+
+        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    except (InputError, ImportError):
+        raise
     except Exception as error:  # openpyxl lets those of its parsers through
         raise InputError(f"{name}: not an .xlsx workbook, or a damaged one") from error
-    if size > 4 * limit:
-        raise InputError(f"{name}: unpacks to over {4 * limit >> 20} MiB")
     visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     places = [f"{name}, sheet {sheet.title!r}" if len(visible) > 1 else name for sheet in visible]
     return [
@@ -88,16 +98,16 @@ def _workbook(content: bytes, name: str, limit: int) -> list[Sheet]:
 
 def _sheet_rows(sheet: Any, name: str) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs write a wrong size
-    cells = 0
+    number = cells = 0
     try:
         for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            if (cells := cells + len(values) + 1) > MAX_CELLS:
+            if number > MAX_SHEET_ROWS or (cells := cells + len(values)) > MAX_SHEET_CELLS:
                 break
-            yield number, [_as_text(value) for value in values]
+            yield number, ["" if value is None else _as_text(value) for value in values]
     except Exception as error:
         raise InputError(f"{name}: a damaged workbook") from error
-    if cells > MAX_CELLS:
-        raise InputError(f"{name}: more than the limit of {MAX_CELLS:,} cells")
+    require_at_most(MAX_SHEET_ROWS, number, f"{name}, rows")
+    require_at_most(MAX_SHEET_CELLS, cells, f"{name}, cells")
 
 
 def _as_text(value: Any) -> str:
@@ -105,4 +115,4 @@ def _as_text(value: Any) -> str:
         return value.isoformat()[:10]
     if isinstance(value, float):
         return f"{value:.0f}" if value.is_integer() else repr(value)
-    return "" if value is None else str(value)
+    return str(value)

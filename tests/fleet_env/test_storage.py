@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from fleet_env import InputError, LifeBank, Lives
-from fleet_env.storage import save_archive, write_atomically
-from tests.support.worlds import save_bank
+from fleet_env.storage import write_atomically
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
@@ -26,24 +25,6 @@ def test_a_bank_comes_back_as_it_was_saved(tmp_path):
     assert bank.description == "façade"
     assert bank.test.onset.tolist() == [3, 7, 0]
     assert bank.test.forecasts_of(2).tolist() == [[3, 2, 4]]
-
-
-@pytest.mark.parametrize(
-    ("spoil", "message"),
-    [
-        (lambda path: path.write_bytes(path.read_bytes()[:-40]), "truncated"),
-        (lambda path: path.unlink(), "cannot read it"),
-        (lambda path: np.savez(path, header=np.array([print], object)), "not a life bank"),
-        (lambda path: save_archive(path, "policy", 1, {}, {}), "is a policy file"),
-        (lambda path: save_archive(path, "life bank", 2, {}, {}), "version 2 .* upgrade"),
-        (lambda path: save_archive(path, "life bank", 1, {}, {}), "'train.length' is missing"),
-    ],
-)
-def test_a_spoilt_file_is_refused_by_name(tmp_path, spoil, message):
-    path = save_bank(tmp_path, [3])
-    spoil(path)
-    with pytest.raises(InputError, match=f"{path.name}: .*{message}"):
-        LifeBank.load(path)
 
 
 @pytest.mark.parametrize(

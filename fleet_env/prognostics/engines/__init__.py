@@ -11,3 +11,11 @@ SHIPPED = Path(__file__).with_name("shipped")
 
 # Each model's life bank, there and in the folder of a run.
 BANKS = {"cnn": "bank.npz", "lstm": "lstm-bank.npz"}
+
+# Each model's stored format and its version, here so that a file can be checked without torch.
+FORMATS = {"cnn": ("RUL model", 1), "lstm": ("RUL ensemble", 1)}
+
+
+def model_file(folder: Path, model: str, subset: str = "") -> Path:
+    """Each subset has a CNN of its own, and all share one LSTM ensemble."""
+    return folder / f"{subset if model == 'cnn' else model}.npz"

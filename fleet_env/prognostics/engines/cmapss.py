@@ -2,7 +2,6 @@
 
 import io
 import os
-import zipfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,15 +11,17 @@ import numpy as np
 
 from fleet_env.errors import InputError, suggest
 from fleet_env.prognostics.engines.columns import COLUMNS, ENGINE_TABLE, RUL_TABLE
+from fleet_env.scenarios.schema import MAX_DAYS
 from fleet_env.tables.cells import Cells
 from fleet_env.tables.reading import Columns, parse_table
-from fleet_env.text import DAMAGED, read_bytes, unpack
+from fleet_env.text import DAMAGED, open_zip, read_bytes, unpack
 
 __all__ = ["Cmapss", "Engine", "read_engines"]
 
 SUBSETS = ("FD001", "FD002", "FD003", "FD004")
 RUL_CAP = 125
 MAX_FILE_BYTES = 2**28
+MAX_ZIP_BYTES = 2**30
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +75,11 @@ class Cmapss:
         """Engines whose records stop early, and each one's true RUL at that point."""
         engines = _engines(self._read(f"test_{subset}", ENGINE_TABLE))
         cells = self._read(f"RUL_{subset}", RUL_TABLE)
-        truth = cells.numbers(["rul"])
+        truth = cells.numbers(["rul"])[:, 0]
+        cells.require((truth >= 0) & (truth <= MAX_DAYS), f"rul should be from 0 to {MAX_DAYS:,}")
         if len(truth) != len(engines):
             raise InputError(f"{cells.name}: {len(truth)} values for {len(engines)} test engines")
-        return engines, truth[:, 0]
+        return engines, truth
 
     def _add(self, name: str, read: Callable[[], bytes]) -> None:
         file = PurePosixPath(name.replace("\\", "/")).name.lower().removesuffix(".gz")
@@ -86,7 +88,9 @@ class Cmapss:
 
     def _add_zip(self, name: str, content: bytes, nested: bool) -> None:
         try:
-            archive = zipfile.ZipFile(io.BytesIO(content))
+            archive = open_zip(io.BytesIO(content), name, MAX_ZIP_BYTES)
+        except InputError:
+            raise
         except DAMAGED:
             raise InputError(f"{name}: neither a folder nor a whole zip file") from None
         for member in archive.namelist():
@@ -120,6 +124,7 @@ def _engines(cells: Cells) -> list[Engine]:
                 f"{name}, line {lines[broken.argmax()]}: {COLUMNS[column]} "
                 f"{table[broken.argmax(), column]:g} is not a whole number; is a column missing?"
             )
+    cells.require(table[:, 1] <= MAX_DAYS, f"an engine may fly up to {MAX_DAYS:,} cycles")
     order = np.lexsort((table[:, 1], table[:, 0]))
     engines = []
     for rows in np.split(order, np.flatnonzero(np.diff(table[order, 0])) + 1):

@@ -1,28 +1,35 @@
 """The convolutional network of de Pater, Reijns and Mitici (2022), Section 2.1, and its fitting."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 import torch
+from pydantic import Field
 from torch import nn
 
+from fleet_env.prognostics.engines import FORMATS
 from fleet_env.prognostics.engines.cmapss import RUL_CAP, Engine
 from fleet_env.prognostics.engines.features import VARYING_SENSORS, Normaliser, windows
 from fleet_env.prognostics.engines.networks import load_weights, shortfall, weights
 from fleet_env.prognostics.engines.spread import Spread
 from fleet_env.storage import open_archive, save_archive
+from fleet_env.validation import Header, validate
 
 __all__ = ["RulModel"]
 
-FORMAT, VERSION = "RUL model", 1
+FORMAT, VERSION = FORMATS["cnn"]
 BATCH_SIZE = 256
 PEAK_LEARNING_RATE = 6e-3
 MAX_GRADIENT_NORM = 0.1
 COUNT_JITTER = 0.15
+
+
+class _Header(Header):
+    window: int = Field(ge=1, le=500)
 
 
 class TimeConvolution(nn.Conv1d):
@@ -116,11 +123,11 @@ class RulModel:
     @classmethod
     def load(cls, path: Path) -> Self:
         with open_archive(path, FORMAT, VERSION) as (header, arrays):
-            normaliser = Normaliser(*(arrays[field.name] for field in fields(Normaliser)))
-            spread = Spread(*(arrays[field.name] for field in fields(Spread)))
-            network = RulNetwork(header["window"], normaliser.width)
+            window = validate(_Header, header, "its header").window
+            normaliser = Normaliser.restore(arrays)
+            network = RulNetwork(window, normaliser.width)
             load_weights(network, arrays)
-            return cls(header["window"], normaliser, network, spread)
+            return cls(window, normaliser, network, Spread.restore(arrays))
 
 
 def _descend(network: RulNetwork, inputs: torch.Tensor, targets: torch.Tensor, epochs: int) -> None:

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from fleet_env.errors import InputError
 from fleet_env.prognostics.engines.cmapss import SUBSETS, Engine
 from fleet_env.prognostics.engines.features import (
     CONDITIONS,
@@ -13,6 +14,7 @@ from fleet_env.prognostics.engines.features import (
     known_conditions,
     operating_conditions,
 )
+from fleet_env.storage import require_arrays
 
 # Sensors 6 and 10 hardly vary in FD001, but they do with the fan's wear in FD003 and FD004.
 SENSORS = np.r_[VARYING_SENSORS, 5, 9]
@@ -50,6 +52,14 @@ class Drift:
             # The floor is for sensors that read a constant until the engine wears.
             scale[each] = 3 * (sensors[condition == each].std(axis=0) + 1e-3)
         return cls(mean, scale, flown)
+
+    @classmethod
+    def restore(cls, arrays: Mapping[str, np.ndarray]) -> Self:
+        readings, flown = (len(CONDITIONS), len(SENSORS)), (len(SUBSETS), len(CONDITIONS))
+        require_arrays(arrays, {"mean": readings, "scale": readings, "flown": flown})
+        if arrays["scale"].min() <= 0:
+            raise InputError("scale should be above 0")
+        return cls(arrays["mean"], arrays["scale"], arrays["flown"])
 
     def __call__(self, engine: Engine, subset: str) -> np.ndarray:
         """A row a flight, from it and earlier ones: drift, baseline, condition, age and subset."""

@@ -1,6 +1,6 @@
 """The CNN's inputs: sensors scaled per operating condition, and flight counts (Eq. 1-3)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from fleet_env.errors import InputError
 from fleet_env.prognostics.engines.cmapss import Engine
+from fleet_env.storage import require_arrays
 
 # The 14 sensors that vary, as columns of `Engine.sensors`.
 VARYING_SENSORS = np.array([2, 3, 4, 7, 8, 9, 11, 12, 13, 14, 15, 17, 20, 21]) - 1
@@ -70,6 +71,21 @@ class Normaliser:
         features = np.concatenate([uncentred(engine) for engine in engines]).astype(float)
         centre = np.array([features[condition == each].mean(axis=0) for each in seen])
         return replace(uncentred, centre=centre)
+
+    @classmethod
+    def restore(cls, arrays: Mapping[str, np.ndarray]) -> Self:
+        count, sensors = len(arrays["conditions"]), len(VARYING_SENSORS)
+        shapes = {
+            "conditions": (count,),
+            "lowest": (count, sensors),
+            "highest": (count, sensors),
+            "most_flights": (count,),
+            "centre": (count, sensors + count),
+        }
+        require_arrays(arrays, shapes)
+        if not 1 <= count <= len(CONDITIONS) or arrays["most_flights"].min() < 1:
+            raise InputError(f"it should know 1 to {len(CONDITIONS)} conditions, each with flights")
+        return cls(**{name: arrays[name] for name in shapes})
 
     @property
     def width(self) -> int:

@@ -1,27 +1,30 @@
 """An ensemble of LSTMs that read an engine's whole history, and forecast its RUL and quantiles."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 import torch
+from pydantic import Field
 from torch import nn
 from torch.nn.utils.rnn import pad_sequence
 
 from fleet_env.prognostics.bank import QUANTILES
-from fleet_env.prognostics.engines import drift
+from fleet_env.prognostics.engines import FORMATS, drift
 from fleet_env.prognostics.engines.cmapss import RUL_CAP, Engine
 from fleet_env.prognostics.engines.drift import Drift
 from fleet_env.prognostics.engines.networks import load_weights, shortfall, weights
 from fleet_env.prognostics.engines.spread import Stretch
 from fleet_env.storage import open_archive, save_archive
+from fleet_env.validation import Header, validate
 
 __all__ = ["Ensemble", "LstmModel"]
 
-FORMAT, VERSION = "RUL ensemble", 1
+FORMAT, VERSION = FORMATS["lstm"]
 HIDDEN = 32
+MAX_NETWORKS = 100
 BATCH_ENGINES = 16
 PEAK_LEARNING_RATE = 1e-2
 WEIGHT_DECAY = 0.15
@@ -29,6 +32,11 @@ MAX_GRADIENT_NORM = 0.1
 QUANTILE_WEIGHT = 0.2
 BASELINE_JITTER = 0.05
 LENGTH_JITTER = 0.15
+
+
+class _Header(Header):
+    networks: int
+    stretches: dict[str, Annotated[float, Field(ge=0)]]
 
 
 class HistoryNetwork(nn.Module):
@@ -84,16 +92,13 @@ class Ensemble:
     @classmethod
     def load(cls, path: Path) -> Self:
         with open_archive(path, FORMAT, VERSION) as (header, arrays):
-            # Each network has several arrays, so a count beyond this can only be damage.
-            if header["networks"] not in range(1, len(arrays)):
-                raise ValueError(f"it cannot hold {header['networks']} networks")
-            networks = [HistoryNetwork() for _ in range(header["networks"])]
+            stored = validate(_Header, header, "its header")
+            if not 1 <= stored.networks <= MAX_NETWORKS:
+                raise ValueError(f"it cannot hold {stored.networks} networks")
+            networks = [HistoryNetwork() for _ in range(stored.networks)]
             load_weights(nn.ModuleList(networks), arrays)
-            return cls(
-                Drift(*(arrays[field.name] for field in fields(Drift))),
-                networks,
-                {name: Stretch(float(each)) for name, each in dict(header["stretches"]).items()},
-            )
+            stretches = {subset: Stretch(factor) for subset, factor in stored.stretches.items()}
+            return cls(Drift.restore(arrays), networks, stretches)
 
 
 @dataclass

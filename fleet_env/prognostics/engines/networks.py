@@ -6,12 +6,15 @@ import numpy as np
 import torch
 from torch import nn
 
+from fleet_env.storage import require_arrays
+
 
 def weights(network: nn.Module) -> dict[str, np.ndarray]:
     return {f"network.{name}": each.numpy() for name, each in network.state_dict().items()}
 
 
 def load_weights(network: nn.Module, arrays: Mapping[str, np.ndarray]) -> None:
+    require_arrays(arrays, {name: each.shape for name, each in weights(network).items()})
     network.load_state_dict(
         {name: torch.tensor(arrays[f"network.{name}"]) for name in network.state_dict()}
     )

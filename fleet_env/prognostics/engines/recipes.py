@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from fleet_env.errors import InputError, suggest
+from fleet_env.prognostics.engines import model_file
 from fleet_env.prognostics.engines.cmapss import Engine
 from fleet_env.prognostics.engines.cnn import RulModel
 from fleet_env.prognostics.engines.lstm import Ensemble, LstmModel
@@ -69,18 +70,17 @@ class CnnRecipe:
 
     def save(self, models: Mapping[str, RulModel], folder: Path) -> list[Path]:
         for subset, model in models.items():
-            model.save(folder / f"{subset}.npz")
-        return [folder / f"{subset}.npz" for subset in models]
+            model.save(model_file(folder, "cnn", subset))
+        return [model_file(folder, "cnn", subset) for subset in models]
 
     def load(self, subset: str, folder: Path) -> RulModel:
-        return RulModel.load(folder / f"{subset}.npz")
+        return RulModel.load(model_file(folder, "cnn", subset))
 
 
 class LstmRecipe:
     """One ensemble, in one file, for all the subsets together."""
 
     epochs = 80
-    file = "lstm.npz"
 
     def fittings(self, engines: Engines, epochs: int, seed: int) -> dict[str, Fitting]:
         return {
@@ -93,14 +93,14 @@ class LstmRecipe:
         return {subset: LstmModel(ensemble, subset) for subset in ensemble.stretches}
 
     def save(self, models: Mapping[str, LstmModel], folder: Path) -> list[Path]:
-        next(iter(models.values())).ensemble.save(folder / self.file)
-        return [folder / self.file]
+        next(iter(models.values())).ensemble.save(file := model_file(folder, "lstm"))
+        return [file]
 
     def load(self, subset: str, folder: Path) -> LstmModel:
-        ensemble = Ensemble.load(folder / self.file)
+        ensemble = Ensemble.load(file := model_file(folder, "lstm"))
         if subset not in ensemble.stretches:
             trained = ", ".join(ensemble.stretches)
-            raise InputError(f"{folder / self.file}: trained on {trained}, and not on {subset}")
+            raise InputError(f"{file}: trained on {trained}, and not on {subset}")
         return LstmModel(ensemble, subset)
 
 

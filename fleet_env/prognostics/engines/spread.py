@@ -1,5 +1,6 @@
 """90% intervals, calibrated on the errors made on unseen engines."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from fleet_env.prognostics.bank import QUANTILES
 from fleet_env.prognostics.engines.cmapss import RUL_CAP
+from fleet_env.storage import require_arrays
 
 BIN_DAYS = 5
 MIN_REACH = 0.5  # the true RUL is a whole number
@@ -32,6 +34,12 @@ class Spread:
             np.array([forecast[each].mean() for each in members]),
             np.array([np.quantile(error[each], QUANTILES) for each in members]),
         )
+
+    @classmethod
+    def restore(cls, arrays: Mapping[str, np.ndarray]) -> Self:
+        bins = max(1, len(arrays["forecasts"]))
+        require_arrays(arrays, {"forecasts": (bins,), "error_quantiles": (bins, 2)})
+        return cls(arrays["forecasts"], arrays["error_quantiles"])
 
     def around(self, rul: np.ndarray) -> np.ndarray:
         """Rows of (forecast, low, high). The interval always holds the forecast."""

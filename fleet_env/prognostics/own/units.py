@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleet_env.errors import InputError
-from fleet_env.prognostics.bank import QUANTILES, LifeBank, Lives
+from fleet_env.errors import InputError, require_at_most
+from fleet_env.prognostics.bank import MAX_FORECAST_DAYS, QUANTILES, LifeBank, Lives
 from fleet_env.tables.cells import Cells
 from fleet_env.tables.vocabulary import UNIT
 
@@ -37,10 +37,13 @@ def read_units(cells: Cells, per_day: float) -> list[Unit]:
             f"{cells.name}: {numbers.max() + 1} units; it takes at least {FEWEST_UNITS}"
         )
     order = np.lexsort((ages, numbers))
-    return [
+    units = [
         Unit(rows, ages[rows])
         for rows in np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)
     ]
+    days = sum(int(unit.days_left[0]) + 1 for unit in units)
+    require_at_most(MAX_FORECAST_DAYS, days, f"{cells.name}, days that its units span")
+    return units
 
 
 def is_test(count: int) -> np.ndarray:

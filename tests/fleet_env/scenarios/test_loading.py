@@ -106,6 +106,8 @@ def test_a_timetable_gives_a_slot_for_each_long_ground_time():
         ("dispatch", {"aircraft": 5}, "flying 8 is more than aircraft 5"),
         ("dispatch", {"modules.costs": [1]}, "should be equally long"),
         ("dispatch", {"start.mean": [[1, 2]]}, "the same rows, of 4 modules"),
+        ("lifecycle", {"operation.flight_hours": 5e-324}, "too small to divide by"),
+        ("cooling", {"start": {"date": "2027-03-01", "stock": 3}}, "should be a table's path"),
         ("dispatch", {"station": 2}, "did you mean 'stations'"),
     ],
 )
