@@ -1,12 +1,54 @@
-"""Where trained weights are. Finding them needs no torch."""
+"""Where trained weights are, and what their files hold. Checking them needs no torch."""
 
 import os
 from pathlib import Path
 
-from fleet_env import InputError, Scenario
+import numpy as np
+from pydantic import Field
 
+from agents.settings import MAX_WIDTH, PpoSettings
+from fleet_env import InputError, Scenario
+from fleet_env.storage import open_archive, require_arrays
+from fleet_env.validation import Header, Table, validate
+
+FORMAT, VERSION = "policy", 1
 POLICY_FILE = "policy.npz"
 SHIPPED = Path(__file__).with_name("shipped")
+
+
+class NetworkShape(Table):
+    features: int = Field(ge=1, le=10_000)
+    choices: int = Field(ge=1, le=10_000)
+    width: int = Field(ge=1, le=MAX_WIDTH)
+
+    def of_weights(self) -> dict[str, tuple[int, ...]]:
+        """The shape of each parameter of such an `AircraftNetwork`."""
+        shapes: dict[str, tuple[int, ...]] = {}
+        for half, last in (("actor", self.choices), ("critic", 1)):
+            layers = {0: (self.width, self.features), 2: (self.width,) * 2, 4: (last, self.width)}
+            for layer, shape in layers.items():
+                shapes |= {f"{half}.{layer}.weight": shape, f"{half}.{layer}.bias": shape[:1]}
+        return shapes
+
+
+class PolicyHeader(Header):
+    shape: NetworkShape
+    settings: PpoSettings
+
+
+def read_policy(file: Path) -> tuple[PolicyHeader, dict[str, np.ndarray]]:
+    """A policy file's header, and weights that are finite and fit it."""
+    with open_archive(file, FORMAT, VERSION) as (header, weights):
+        stored = validate(PolicyHeader, header, "its header")
+        return stored, as_weights(weights, stored.shape.of_weights())
+
+
+def as_weights(
+    arrays: dict[str, np.ndarray], shapes: dict[str, tuple[int, ...]]
+) -> dict[str, np.ndarray]:
+    """Inside `open_archive`: just these arrays, in the form that torch takes unchecked."""
+    require_arrays(arrays, shapes)
+    return {name: arrays[name].astype(np.float32, order="C") for name in shapes}
 
 
 def policy_file(path: str | os.PathLike[str]) -> Path:

@@ -9,16 +9,15 @@ import numpy as np
 import torch
 
 from agents.encoder import Rows
-from agents.files import policy_file, shipped_weights
+from agents.files import FORMAT, VERSION, policy_file, read_policy, shipped_weights
 from agents.network import AircraftNetwork
 from agents.rows import make_encoder, require_fit
 from agents.settings import PpoSettings
 from fleet_env import InputError, Policy, Scenario
-from fleet_env.storage import open_archive, save_archive
+from fleet_env.errors import blaming
+from fleet_env.storage import save_archive
 
 __all__ = ["TrainedPolicy"]
-
-FORMAT, VERSION = "policy", 1
 
 
 class TrainedPolicy(Policy):
@@ -61,7 +60,8 @@ class TrainedPolicy(Policy):
     def load(cls, scenario: Scenario, path: str | os.PathLike[str] | None = None) -> Self:
         """From a run's folder or a policy file; by default, the scenario's shipped weights."""
         file = shipped_weights(scenario) if path is None else policy_file(path)
-        with open_archive(file, FORMAT, VERSION) as (header, weights), torch.random.fork_rng():
-            network = AircraftNetwork(**header["shape"])
+        header, weights = read_policy(file)
+        with blaming(f"{file}: unusable {FORMAT} file"), torch.random.fork_rng():
+            network = AircraftNetwork(**header.shape.model_dump())
             network.load_state_dict({name: torch.tensor(each) for name, each in weights.items()})
-            return cls(scenario, network, PpoSettings.model_validate(header["settings"]))
+            return cls(scenario, network, header.settings)

@@ -4,7 +4,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from fleet_env import Scenario, load_scenario
+from fleet_env.errors import require_at_most
 from fleet_env.validation import Table
+
+MAX_WIDTH = 1024
+MAX_ROLLOUT_AIRCRAFT_DAYS = 1_000_000_000
 
 
 class PpoSettings(Table):
@@ -16,7 +21,7 @@ class PpoSettings(Table):
     """Overrides of the scenario to train on as well. Each takes an equal share of the fleets."""
     rollout_days: int = Field(default=128, ge=1, le=4096)
     """Days played between updates."""
-    minibatch_rows: int = Field(default=1024, ge=2)
+    minibatch_rows: int = Field(default=1024, ge=2, le=1_000_000)
     epochs: int = Field(default=2, ge=1, le=100)
     learning_rate: float = Field(default=4e-3, gt=0, le=1)
     """At the start. It falls linearly to zero over the budget, as `entropy_bonus` does."""
@@ -25,7 +30,7 @@ class PpoSettings(Table):
     gae_lambda: float = Field(default=0.85, ge=0, le=1)
     clip_range: float = Field(default=0.2, gt=0)
     entropy_bonus: float = Field(default=0.05, ge=0)
-    width: int = Field(default=64, ge=1, le=1024)
+    width: int = Field(default=64, ge=1, le=MAX_WIDTH)
     """Neurons in each of the two hidden layers, of the actor and of the critic."""
     leave_bias: float = 2.0
     """The starting logit of doing nothing, which is usually right."""
@@ -56,6 +61,13 @@ class PpoSettings(Table):
     """For each span: how much of the gap to its average is added to a worn part's forecast."""
     forecast_shift: float = 0.0
     """Days added to that forecast too."""
+
+    def require_room(self, scenario: Scenario) -> None:
+        """Refuse a rollout that could not be kept in memory until the update."""
+        worlds = [scenario, *(load_scenario(scenario, **each) for each in self.variants)]
+        aircraft = sum(world.aircraft for world in worlds) * -(-self.fleets // len(worlds))
+        what = f"scenario {scenario.name}, agents.ppo.fleets x rollout_days x aircraft"
+        require_at_most(MAX_ROLLOUT_AIRCRAFT_DAYS, aircraft * self.rollout_days, what)
 
     @model_validator(mode="after")
     def _a_weight_for_each_span(self) -> Self:
