@@ -12,12 +12,13 @@ from fleet_bench.evaluation import check_run, episode_seeds
 from fleet_bench.roster import make_agent
 from fleet_env import InputError, Scenario
 from fleet_env.env import make_simulator
-from fleet_env.errors import import_extra
+from fleet_env.errors import import_extra, require_at_most
 from fleet_env.rollout import mornings
 
 __all__ = ["export_episodes"]
 
 ENV_IDS = {"fleet": "Fleet", "dispatch": "Dispatch", "lifecycle": "Lifecycle"}
+MAX_EPISODE_VALUES = 2_000_000_000
 
 
 def export_episodes(
@@ -30,8 +31,11 @@ def export_episodes(
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Any:
     """Store them in Minari's folder, with each step's `action_mask`. Returns the dataset."""
-    minari = import_extra("minari", "minari")
+    a_day = make_simulator(scenario, 1).layout.size + int(scenario.choice_counts.sum())
+    what = f"scenario {scenario.name}, days x observation and mask values"
+    require_at_most(MAX_EPISODE_VALUES, scenario.days * a_day, what)
     check_run(scenario, [agent], episodes, seed)
+    minari = import_extra("minari", "minari")
     # The scenario goes in as plain values, so that `recover_environment` needs no file of it.
     values = json.loads(scenario.model_dump_json())
     env = gym.make(f"FleetEnv/{ENV_IDS[scenario.kind]}-v0", scenario=values)

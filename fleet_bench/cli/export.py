@@ -20,10 +20,11 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Store an agent's episodes on the train split as a Minari dataset."""
-    from fleet_bench import datasets, terminal
     from fleet_env import load_scenario
 
     chosen = load_scenario(scenario, **parse_overrides(overrides))
+    from fleet_bench import datasets, terminal  # slow, so after the checks
+
     with terminal.progress_bar("export") as advance, redirect_stdout(sys.stderr):
         made = datasets.export_episodes(
             chosen, agent, dataset, episodes=episodes, seed=seed, on_progress=advance

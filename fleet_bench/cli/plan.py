@@ -56,10 +56,6 @@ def plan(
     as_json: AsJson = False,
 ) -> None:
     """List the coming weeks' replacements, from the fleet as it stands today."""
-    from fleet_bench import folders, terminal
-    from fleet_bench.planning import report
-    from fleet_bench.planning.plan import make_plan
-    from fleet_bench.planning.what_if import compare
     from fleet_env import load_scenario
     from fleet_env.storage import require_unused
 
@@ -68,6 +64,12 @@ def plan(
     agent = agent or ("lookahead" if chosen.kind == "fleet" else "corrective")
     if out is not None:
         require_unused(out, "choose another --out")
+    # These are slow to import, so they come after the checks.
+    from fleet_bench import folders, terminal
+    from fleet_bench.planning import report
+    from fleet_bench.planning.plan import make_plan
+    from fleet_bench.planning.what_if import compare
+
     with terminal.progress_bar("plan") as advance, redirect_stdout(sys.stderr):
         if what_if is None:
             result = make_plan(

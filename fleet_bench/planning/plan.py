@@ -10,6 +10,7 @@ from fleet_bench.evaluation import benchmark
 from fleet_bench.roster import make_agent
 from fleet_bench.timeline import Timeline, record
 from fleet_env import InputError, Lives, Scenario, load_bank, load_scenario
+from fleet_env.errors import require_at_most
 from fleet_env.fleet.simulator import FleetSimulator
 from fleet_env.fleet.start import Fates, possible_fates
 from fleet_env.prognostics.distribution import failure_risk
@@ -19,6 +20,7 @@ from fleet_env.scenarios.start import Part, Start
 __all__ = ["make_plan"]
 
 FORMAT, VERSION = "plan", 1
+MAX_PART_DAYS = 500_000_000
 COLUMNS = (
     "aircraft",
     "component",
@@ -48,6 +50,8 @@ def make_plan(
             f"scenario {scenario.name} has no start.health, so today's fleet is not known; "
             "fleet-env new makes a scenario that has"
         )
+    what = f"scenario {chosen.name}, a plan's days x aircraft x components"
+    require_at_most(MAX_PART_DAYS, chosen.days * chosen.parts, what)
     sampled = benchmark(chosen, [agent], episodes=runs, seed=seed, workers=workers)
     lives = getattr(load_bank(chosen), chosen.split)
     fates = possible_fates(chosen, lives)
