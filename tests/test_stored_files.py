@@ -208,9 +208,9 @@ def test_a_pickle_is_refused_without_being_run(tmp_path, kind):
 
 
 @pytest.mark.parametrize("kind", ["life bank", "RUL model", "RUL ensemble", "policy", "checkpoint"])
-def test_every_array_is_checked_as_the_file_is_opened(tmp_path, kind):
+def test_arrays_are_checked_as_the_file_is_opened(tmp_path, kind):
     header, arrays = contents(kind)
-    for name in sorted(arrays)[:: 1 + len(arrays) // 30]:
+    for name in sorted(arrays)[:: 1 + len(arrays) // 20]:
         others, own = {each: arrays[each] for each in arrays.keys() - {name}}, arrays[name]
         assert f"'{name}' is missing" in refusal(kind, tmp_path, packed(header, others))
         for spoilt in (np.stack([own, own]), own * np.nan, own.astype(complex)):

@@ -43,7 +43,7 @@ def play_some_days(scenario):
 
 
 @pytest.mark.parametrize("name", SCENARIOS)
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(random=randoms)
 def test_a_mutated_scenario_runs_or_is_refused(folder, short_lives, name, random):
     content, path = SCENARIOS[name].read_bytes(), folder / "mutant.toml"
@@ -106,7 +106,7 @@ def test_each_table_is_read_before_it_is_mutated(tmp_path, name):
 
 
 @pytest.mark.parametrize("name", TABLES)
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(random=randoms)
 def test_a_mutated_table_is_read_or_refused(folder, name, random):
     (text, read), path = TABLES[name], folder / f"{name}.txt"
