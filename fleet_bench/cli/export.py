@@ -14,7 +14,7 @@ def export(
     scenario: ScenarioName,
     dataset: Annotated[str, typer.Argument(help="A new Minari name, such as cooling/milp-v0.")],
     agent: Annotated[str, typer.Option(help="A name, run folder or module:Class.")] = "milp",
-    episodes: Annotated[int, typer.Option(min=1)] = 10,
+    episodes: Annotated[int, typer.Option(min=1, max=10**6)] = 10,
     seed: Annotated[int, typer.Option(**SEED_RANGE)] = 0,
     overrides: Overrides = None,
     as_json: AsJson = False,

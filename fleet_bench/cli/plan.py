@@ -46,7 +46,7 @@ def plan(
             metavar="KEY=A,B,...", help="Compare values of a setting instead, such as spares=1,2,3."
         ),
     ] = None,
-    runs: Annotated[int, typer.Option(min=1, help="Sampled futures.")] = 100,
+    runs: Annotated[int, typer.Option(min=1, max=10**6, help="Sampled futures.")] = 100,
     seed: Annotated[int, typer.Option(**SEED_RANGE)] = 0,
     out: Annotated[
         Path | None, typer.Option(help="A new folder for the CSV.  [default: runs/SCENARIO-plan-N]")
