@@ -28,6 +28,7 @@ def two_nodes(forbidden):
         # Without this file the head asks cloud metadata servers where it is, statistics or not.
         Path(home, "ray_bootstrap_config.yaml").write_text("provider: {type: local}")
         patch.setenv("RAY_USAGE_STATS_ENABLED", "0")
+        patch.setenv("RAY_USAGE_STATS_REPORT_URL", "")  # or it reports that they are off
         patch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")  # on any system: use loopback
         patch.setenv("RAY_AUTH_MODE", "disabled")
         patch.setenv("RAY_TMPDIR", home)
