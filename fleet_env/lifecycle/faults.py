@@ -39,7 +39,7 @@ def renew(world: World, state: State, fleet: int, tail: int, index: int) -> None
     part.alarm_at = NEVER
     if kind.task != NONE:
         state.due[fleet, tail, kind.task] = state.life[fleet, tail, kind.task] = NEVER
-        state.work[tail, kind.task] = LEAVE
+        state.work[fleet, tail, kind.task] = LEAVE
         covered = uniform(key, COVERED, tail, index, nth) < rules.coverage
         if covered and uniform(key, MISSED, tail, index, nth) >= rules.missed_failures:
             margin = int(uniform(key, MARGIN, tail, index, nth) * rules.margin)

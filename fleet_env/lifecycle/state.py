@@ -79,10 +79,10 @@ class State(NamedTuple):
     due: np.ndarray  # (fleet, aircraft, task), on the task's own clock
     life: np.ndarray  # (fleet, aircraft, task): legs from its last execution to `due`
     ledger: np.ndarray  # (fleet, year)
-    # Scratch, for the fleet whose day is being run.
-    work: np.ndarray  # (aircraft, task): today's admitted choices
-    man_hours_used: np.ndarray  # (site); below 0 until its shift is called in
-    places_used: np.ndarray  # (site, ground time)
+    # Scratch. Each fleet has its own, because threads run several at once.
+    work: np.ndarray  # (fleet, aircraft, task): today's admitted choices
+    man_hours_used: np.ndarray  # (fleet, site); below 0 until its shift is called in
+    places_used: np.ndarray  # (fleet, site, ground time)
 
     @classmethod
     def allocate(cls, scenario: LifecycleScenario, world: "World", fleets: int) -> "State":
@@ -93,9 +93,9 @@ class State(NamedTuple):
             np.tile(world.tasks["interval"], (*shape, 1)),
             np.tile(world.tasks["interval"], (*shape, 1)),
             np.zeros((fleets, scenario.years), YEAR),
-            np.zeros((scenario.aircraft, tasks), np.int8),
-            np.zeros(sites),
-            np.zeros((sites, flights), np.int32),
+            np.zeros((*shape, tasks), np.int8),
+            np.zeros((fleets, sites)),
+            np.zeros((fleets, sites, flights), np.int32),
         )
 
 

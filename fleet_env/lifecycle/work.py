@@ -45,15 +45,15 @@ def admit(world: World, state: State, fleet: int, action: np.ndarray, today: int
     """Grant requests in the order of the action's entries, as far as the sites' limits allow."""
     year = state.ledger[fleet, world.days[today].year]
     maturity, tasks = world.maturity[world.days[today].year], len(world.tasks)
-    state.man_hours_used[:] = -1
-    state.places_used[:] = 0
+    state.man_hours_used[fleet] = -1
+    state.places_used[fleet] = 0
     for entry in range(len(action)):
         if action[entry] == LEAVE:
             continue
         (tail, task), ground = divmod(entry, tasks), action[entry] - 1
         craft, job = state.aircraft[fleet, tail], world.tasks[task]
         site = site_after(world, tail, craft.legs + ground)
-        place, used = world.sites[site], state.man_hours_used[site]
+        place, used = world.sites[site], state.man_hours_used[fleet, site]
         man_hours = max(used, 0) + job.man_hours * maturity[job.effort]
         arriving = not craft.working >> ground & 1
         left = legs_left(world, state, fleet, tail, task)
@@ -61,7 +61,7 @@ def admit(world: World, state: State, fleet: int, action: np.ndarray, today: int
             world.fits[site, ground, task]
             and in_window(job, left, ground + 1, flights_up_to(world, craft, ground))
             and man_hours <= place.man_hours + ROUNDING  # Eq. 5
-            and state.places_used[site, ground] + arriving <= place.places  # Eq. 6
+            and state.places_used[fleet, site, ground] + arriving <= place.places  # Eq. 6
         ):
             year.rejected_actions += 1
             continue
@@ -70,9 +70,9 @@ def admit(world: World, state: State, fleet: int, action: np.ndarray, today: int
         year.visits += arriving and site != HEAVY_CHECK
         craft.bill += fixed
         craft.working |= 1 << ground
-        state.man_hours_used[site] = man_hours
-        state.places_used[site, ground] += arriving
-        state.work[tail, task] = ground + 1
+        state.man_hours_used[fleet, site] = man_hours
+        state.places_used[fleet, site, ground] += arriving
+        state.work[fleet, tail, task] = ground + 1
 
 
 @kernel
@@ -84,7 +84,7 @@ def do_tasks(
     year = state.ledger[fleet, world.days[today].year]
     for task in range(len(world.tasks)):
         left = legs_left(world, state, fleet, tail, task)
-        if state.work[tail, task] != ground + 1:
+        if state.work[fleet, tail, task] != ground + 1:
             if left > 0 or task >= rules.scheduled_tasks:
                 continue
             if site != HEAVY_CHECK:
@@ -98,7 +98,7 @@ def do_tasks(
         year.wasted_life += factor * job.price * max(left, 0) / state.life[fleet, tail, task]
         craft.bill += factor * job.price
         hold = max(hold, job.hours)
-        state.work[tail, task] = LEAVE
+        state.work[fleet, tail, task] = LEAVE
         if job.effort == PREDICTED:
             year.predicted_tasks += 1
             _replace(world, state, fleet, tail, task)

@@ -43,3 +43,15 @@ def test_only_a_large_batch_takes_more_threads_by_itself(monkeypatch, fleets, ex
 def test_a_bad_count_is_refused(count):
     with pytest.raises(InputError, match=r"threads = .*should be 1 to 256"):
         gym.make_vec("FleetEnv/Cooling-v0", 2, threads=count)
+
+
+@pytest.mark.parametrize("name", ["Cooling", "Engines", "Lifecycle"])
+def test_fleets_that_run_at_once_share_nothing(name):
+    """Wide and busy enough for the threads to overlap."""
+    pair = [gym.make_vec(f"FleetEnv/{name}-v0", 500, threads=count) for count in (1, 4)]
+    for envs in pair:
+        envs.reset(seed=0)
+    rng, choices = np.random.default_rng(0), pair[0].single_action_space.nvec
+    for _ in range(40):
+        actions = rng.integers(choices[0], size=(500, len(choices)))
+        np.testing.assert_equal(*(envs.step(actions) for envs in pair))
