@@ -25,7 +25,7 @@ class TrainedPolicy(Policy):
 
     def __init__(self, scenario: Scenario, network: AircraftNetwork, settings: PpoSettings) -> None:
         super().__init__(scenario)
-        self._network, self._settings = network, settings
+        self.network, self.settings = network, settings
         self._encoder = make_encoder(scenario, settings)
         self._fleets = 0
         require_fit(network, self._encoder, scenario)
@@ -48,12 +48,12 @@ class TrainedPolicy(Policy):
             )
 
     def _choose(self, rows: Rows) -> np.ndarray:
-        logits = self._network.logits(torch.from_numpy(rows.features), torch.from_numpy(rows.masks))
+        logits = self.network.logits(torch.from_numpy(rows.features), torch.from_numpy(rows.masks))
         return logits.numpy().argmax(axis=0)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        header = {"shape": self._network.shape, "settings": self._settings.model_dump()}
-        weights = {name: each.numpy() for name, each in self._network.state_dict().items()}
+        header = {"shape": self.network.shape, "settings": self.settings.model_dump()}
+        weights = {name: each.numpy() for name, each in self.network.state_dict().items()}
         save_archive(Path(path), FORMAT, VERSION, header, weights)
 
     @classmethod

@@ -8,7 +8,8 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
-from fleet_bench.evaluation import check_run, episode_seeds
+from fleet_bench.episodes import episode_seeds, on_episodes
+from fleet_bench.evaluation import check_run
 from fleet_bench.roster import make_agent
 from fleet_env import InputError, Scenario
 from fleet_env.env import make_simulator
@@ -60,9 +61,8 @@ def export_episodes(
 def _buffers(minari: Any, scenario: Scenario, agent: str, seeds: list[int]) -> Iterator[Any]:
     policy, simulator = make_agent(agent, scenario), make_simulator(scenario, 1)
     for seed in seeds:
-        observations, masks, actions, rewards = zip(
-            *mornings(policy, simulator, [seed]), strict=True
-        )
+        days = on_episodes(agent, lambda seeds: list(mornings(policy, simulator, seeds)), [seed])
+        observations, masks, actions, rewards = zip(*days, strict=True)
         yield minari.data_collector.EpisodeBuffer(
             seed=seed,
             observations=np.concatenate(observations),

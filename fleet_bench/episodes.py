@@ -17,7 +17,7 @@ from fleet_env import InputError, Policy, Scenario
 from fleet_env.prognostics.sources import own_lives_digest
 from fleet_env.rollout import play
 from fleet_env.scenarios.fleet import FleetScenario
-from fleet_env.storage import open_archive, save_archive
+from fleet_env.storage import open_archive, require_arrays, save_archive
 
 FORMAT, VERSION = "episodes", 1
 STORE = "episodes"  # its folder in a run's
@@ -178,8 +178,7 @@ def _save(path: Path, played: Played, agent: Entrant | None, seeds: Sequence[int
 
 def _load(path: Path, episodes: int) -> Played:
     with open_archive(path, FORMAT, VERSION) as (header, totals):
-        if any(each.shape != (episodes,) for each in (totals["cost"], *totals.values())):
-            raise ValueError(f"it should hold {episodes} episodes; delete it and resume")
+        require_arrays(totals, dict.fromkeys(["cost", *totals], (episodes,)))
         return Played(totals, float(header["seconds"]), float(header["deciding_seconds"]))
 
 

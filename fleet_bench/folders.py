@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from fleet_bench.episodes import STORE
 from fleet_bench.exports import RESULTS_FILE
 from fleet_env import InputError
 from fleet_env.storage import require_unused
@@ -52,6 +53,16 @@ def folder_to_resume(given: Path | None, title: str, file: str) -> Path:
     if not runs:
         raise InputError(f"no run of {title} in {RUNS}/ to resume; give its folder as --out")
     return runs[max(runs)]
+
+
+def folder_of_episodes(given: Path | None, title: str, kind: str, resume: bool) -> Path:
+    """For a run whose whole state is the episodes that have finished."""
+    if not is_resuming(resume, given):
+        return new_folder(given, title)
+    folder = folder_to_resume(given, title, STORE)
+    if not (folder / STORE).is_dir():
+        raise InputError(f"{folder} holds no {kind} run to resume")
+    return folder
 
 
 def require_same(folder: Path, began: Mapping[str, Any], asked: Mapping[str, Any]) -> None:

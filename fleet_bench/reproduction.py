@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fleet_bench.evaluation import benchmark, episode_seeds
+from fleet_bench.episodes import episode_seeds
+from fleet_bench.evaluation import benchmark
 from fleet_bench.lifecycle.assessment import run_setting
 from fleet_bench.mission_report import load_case, solve_case
 from fleet_bench.roster import enter

@@ -9,12 +9,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from agents.files import policy_file, shipped_weights
+from agents.files import policy_file, read_policy, shipped_weights
 from agents.settings import PpoSettings
 from baselines.catalogue import TUNED, make_baseline, recipes, settings_of
 from fleet_bench.own_agents import OwnAgent, code_digest
 from fleet_bench.tuning_file import TUNING_FILE, TuningRecord
-from fleet_env import InputError, Policy, Scenario
+from fleet_env import InputError, Policy, Scenario, load_bank
 from fleet_env.errors import blaming, suggest
 from fleet_env.validation import validate
 
@@ -41,14 +41,18 @@ def enter(name: str, scenario: Scenario) -> Entrant:
     if _is_tuning_run(name):
         with blaming(name):
             record = TuningRecord.load(Path(name))
-            tuned: Any = partial(make_baseline, record.agent, **record.best()["settings"])
+            best = record.best()["settings"]
+            if unknown := best.keys() - settings_of(record.agent, scenario).model_dump().keys():
+                raise InputError(f"{record.agent} has no setting {min(unknown)!r}")
+            tuned: Any = partial(make_baseline, record.agent, **best)
             tuned(scenario)
         return Entrant(name, tuned, [record.model_dump(mode="json"), scenario.agents])
     if weights := _weights(name, scenario):
+        read_policy(weights)  # a faulty file is refused without waiting for torch
         from agents.policy import TrainedPolicy
 
         policy = TrainedPolicy.load(scenario, weights)
-        make = partial(_trained, policy._network, policy._settings)
+        make = partial(_trained, policy.network, policy.settings)
         return Entrant(name, make, hashlib.sha256(weights.read_bytes()).hexdigest())
     if re.fullmatch(r"\w+(\.\w+)*:\w+", name):
         identity = [name, scenario.agents.get("custom"), code_digest(name, os.getcwd())]
@@ -85,6 +89,8 @@ def _weights(name: str, scenario: Scenario) -> Path | None:
 
 def usual_agents(scenario: Scenario, shipped: bool) -> list[str]:
     """The published baselines that can run, each once, and with `shipped` the weights too."""
+    if scenario.kind == "fleet":
+        load_bank(scenario)  # its faults are no agent's, and are named before torch is imported
     known = recipes(scenario)
     names = [
         name for name in known if name not in ("random", "lookahead") and not name.endswith(TUNED)

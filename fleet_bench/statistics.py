@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 
 def estimate(values: np.ndarray) -> dict[str, Any]:
@@ -12,7 +12,9 @@ def estimate(values: np.ndarray) -> dict[str, Any]:
     mean, count = float(np.mean(values)), len(values)
     if count < 2:
         return {"mean": mean, "ci95": [None, None]}
-    margin = float(stdtrit(count - 1, 0.975) * np.std(values, ddof=1) / np.sqrt(count))
+    margin = float(
+        scipy.special.stdtrit(count - 1, 0.975) * np.std(values, ddof=1) / np.sqrt(count)
+    )
     return {"mean": mean, "ci95": [mean - margin, mean + margin]}
 
 

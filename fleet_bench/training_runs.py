@@ -7,6 +7,8 @@ from agents.checkpoint import CHECKPOINT_FILE, Budget, Checkpoint
 from fleet_bench.folders import folder_to_resume, holds_nothing, new_folder, require_same
 from fleet_bench.roster import ppo_settings
 from fleet_env import InputError, Scenario
+from fleet_env.env import make_simulator
+from fleet_env.errors import blaming
 
 
 def start(
@@ -16,6 +18,11 @@ def start(
         raise InputError("split = 'test': training uses the train split only")
     settings = ppo_settings(scenario)
     run = Checkpoint(scenario, settings, seed or 0, budget or Budget(steps=settings.steps))
+    # A batch that is too large would otherwise be refused only once the run is under way.
+    a_world = -(-settings.fleets // (1 + len(settings.variants)))
+    for key, fleets in (("fleets", a_world), ("evaluation_episodes", settings.evaluation_episodes)):
+        with blaming(f"training with agents.ppo.{key} = {getattr(settings, key)}"):
+            make_simulator(scenario, fleets)
     return run, new_folder(folder, scenario.name)
 
 

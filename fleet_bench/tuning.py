@@ -61,6 +61,8 @@ def tune(
     """
     search, space = record.search, search_space(record.agent, scenario)
     seeds = [2**62 + search.seed * 2**20 + episode for episode in range(search.episodes)]
+    if record.trials and record.trials[0].settings.keys() != space.keys():
+        raise InputError(f"{folder}: its trials should each set {', '.join(space)}")
     known = {tuple(trial.settings[name] for name in space): trial.cost for trial in record.trials}
     warm_up(scenario)
 

@@ -17,17 +17,22 @@ from fleet_env.threads import count_threads, in_shares
 
 MAX_FLEETS = 100_000
 MAX_BATCH_VALUES = 200_000_000
+MAX_STATE_BYTES = 2**31
 _INT64 = np.dtype(np.int64)
 
 
 class Simulator(ABC):
     """A batch of fleets that start together, advance a day at a time, and end together."""
 
-    def __init__(self, scenario: Scenario, layout: BaseLayout, fleets: int) -> None:
+    def __init__(
+        self, scenario: Scenario, layout: BaseLayout, fleets: int, state_bytes: int = 0
+    ) -> None:
+        """`state_bytes` is what one fleet holds, where that can outgrow its observation."""
         self.scenario, self.layout = scenario, layout
         self._choice_counts = scenario.choice_counts
         self._mask_size = int(self._choice_counts.sum())
         most = min(MAX_FLEETS, MAX_BATCH_VALUES // (layout.size + self._mask_size))
+        most = min(most, MAX_STATE_BYTES // max(1, state_bytes))
         if not isinstance(fleets, int | np.integer) or not 1 <= fleets <= most:
             raise InputError(f"num_envs = {fleets!r}: a batch holds 1 to {most:,} such fleets")
         self.fleets = int(fleets)

@@ -264,3 +264,24 @@ def test_a_rollout_an_export_and_a_plan_are_limited(monkeypatch):
     monkeypatch.setattr(plan, "MAX_PART_DAYS", 1000)
     with refused("a plan's days x aircraft x components: 1,008"):
         plan.make_plan(load_scenario(TEMPLATE / "scenario.toml"))
+
+
+@pytest.mark.parametrize("value", ["9" * 5000, "[" * 3000, "nan"], ids=range(3))
+def test_an_absurd_override_is_named(cli, value):
+    assert "should be a valid integer" in cli(
+        "benchmark engines --set", f"days={value}", fails=True
+    )
+
+
+def test_an_evaluation_that_is_too_large_stops_training_before_it_starts(cli):
+    line = "train engines --set aircraft=10000 --set agents.ppo.evaluation_episodes=1000"
+    assert "agents.ppo.evaluation_episodes = 1000" in cli(line, fails=True)
+
+
+def test_a_batch_whose_hidden_state_is_too_large_is_refused():
+    like = load_scenario("lifecycle").unscheduled.subsystems[-1].model_dump()
+    unseen = [like | {"name": f"part {n}", "monitorable": False} for n in range(250)]
+    scenario = load_scenario("lifecycle", aircraft=10, unscheduled={"subsystems": unseen})
+    values = make_simulator(scenario, 1).layout.size + int(scenario.choice_counts.sum())
+    with refused("a batch holds 1 to"):
+        make_simulator(scenario, 200_000_000 // values)

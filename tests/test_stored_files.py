@@ -18,6 +18,9 @@ import torch
 from agents.checkpoint import Budget, Checkpoint
 from agents.policy import TrainedPolicy
 from agents.ppo import Learner
+from fleet_bench import episodes
+from fleet_bench.benchmark_runs import BenchmarkRun
+from fleet_bench.exports import write_results
 from fleet_bench.leaderboard import page
 from fleet_bench.lifecycle import sweep
 from fleet_bench.lifecycle.assessment import NO_PROGNOSTICS
@@ -47,7 +50,9 @@ READERS = {
     "checkpoint": ("checkpoint-1/checkpoint.npz", lambda at: Checkpoint.load(at.parent)),
     "tuning": ("tuning-1/tuning.json", TuningRecord.load),
     "sweep": ("sweep-1/sweep.json", lambda at: load_record(sweep.Sweep, at)),
-    "sweep setting": ("sweep-setting-1/1.npz", lambda at: sweep._load(at, COVERED)),
+    "sweep setting": ("sweep-setting-1/1.npz", lambda at: sweep._load(at, COVERED, 2)),
+    "benchmark run": ("benchmark-1/run.json", lambda at: load_record(BenchmarkRun, at)),
+    "episodes": ("episodes-1/batch.npz", lambda at: episodes._load(at, 2)),
 }
 
 
@@ -149,6 +154,17 @@ def test_a_results_document_still_gives_its_table(tmp_path, folder, write):
     assert (tmp_path / table.name).read_text() == table.read_text()
 
 
+def test_the_benchmark_its_run_and_its_episodes(tmp_path):
+    results = json.loads((FIXTURES / "benchmark-1/benchmark.json").read_text())
+    write_results(results, tmp_path)
+    for table in ("summary.csv", "episodes.csv"):
+        assert (tmp_path / table).read_text() == (FIXTURES / "benchmark-1" / table).read_text()
+    costs = results["agents"]["corrective"]["per_episode"]["cost"]
+    assert opened("episodes").totals["cost"].tolist() == costs
+    replayed = opened("benchmark run").play(None, 1, None, lambda done, total: None)
+    assert replayed["agents"]["corrective"]["per_episode"]["cost"] == costs
+
+
 def test_the_leaderboard_still_gives_its_page():
     document = json.loads((FIXTURES / "leaderboard-1/leaderboard.json").read_text())
     assert "| `milp` | 21.5" in page.render(document)
@@ -236,6 +252,8 @@ def test_arrays_are_checked_as_the_file_is_opened(tmp_path, kind):
         ("checkpoint", {"scenario": []}, "scenario = []"),
         ("checkpoint", {"settings": {"width": 5}}, "actor.0.weight has shape"),
         ("tuning", {"search": {"population": 10**9}}, "search.population = 1000000000"),
+        ("sweep", {"runs": 10**9}, "runs = 1000000000"),
+        ("sweep", {"grid": {"coverage": []}}, "grid should cross"),
         ("tuning", {"search": {"episodes": 0}}, "search.episodes = 0"),
         ("tuning", {"trials": [{"settings": {"age": [1]}, "cost": 1}]}, "trial 0 should give one"),
         ("tuning", {"scenario": {"a": json.loads("[" * 99 + "]" * 99)}}, "nested over 32 levels"),

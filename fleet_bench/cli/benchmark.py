@@ -30,7 +30,7 @@ def benchmark(
         ),
     ] = None,
     episodes: Annotated[
-        int | None, typer.Option(min=1, help="Episodes for each agent.  [default: 100]")
+        int | None, typer.Option(min=1, max=10**6, help="Episodes for each agent.  [default: 100]")
     ] = None,
     seed: Annotated[
         int | None, typer.Option(**SEED_RANGE, help="Chooses the episodes.  [default: 0]")
@@ -49,11 +49,13 @@ def benchmark(
     as_json: AsJson = False,
 ) -> None:
     """Compare agents on the same episodes of the test split."""
-    from fleet_bench import benchmark_runs, evaluation, exports, folders, terminal
-    from fleet_bench.workers import choose_workers
     from fleet_env import InputError, load_scenario
 
     chosen = load_scenario(scenario, **{"split": "test"} | parse_overrides(overrides))
+    # These are slow to import, so they come after the checks.
+    from fleet_bench import benchmark_runs, evaluation, exports, folders, terminal
+    from fleet_bench.workers import choose_workers
+
     names = None if agents is None else [x.strip() for x in agents.split(",") if x.strip()]
     asked = {"agents": names, "episodes": episodes, "seed": seed, "bound": bound}
     given = {key: value for key, value in asked.items() if value is not None}

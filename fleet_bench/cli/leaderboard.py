@@ -57,12 +57,7 @@ def leaderboard(
             raise InputError(f"no built-in scenario {name!r}, {suggest(name, standings.PLAN)}")
         load_scenario(name, **changes)
     pool = choose_workers(workers, ray)
-    if folders.is_resuming(resume, out):
-        folder = folders.folder_to_resume(out, FORMAT, STORE)
-        if not (folder / STORE).is_dir():
-            raise InputError(f"{folder} holds no leaderboard run to resume")
-    else:
-        folder = folders.new_folder(out, FORMAT)
+    folder = folders.folder_of_episodes(out, FORMAT, FORMAT, resume)
     boards = {}
     for name in names:
         with folders.resumable(folder), terminal.progress_bar(name) as advance:

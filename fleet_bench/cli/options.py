@@ -41,5 +41,5 @@ def parse_overrides(assignments: list[str] | None) -> dict[str, Any]:
 def parse_value(text: str) -> Any:
     try:
         return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
+    except (ValueError, RecursionError):  # TOML's own errors, or a value beyond its parser
         return text

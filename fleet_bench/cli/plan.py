@@ -12,6 +12,8 @@ from fleet_bench.cli.options import (
     SEED_RANGE,
     AsJson,
     Overrides,
+    Ray,
+    Resume,
     ScenarioName,
     Workers,
     parse_overrides,
@@ -51,7 +53,9 @@ def plan(
     out: Annotated[
         Path | None, typer.Option(help="A new folder for the CSV.  [default: runs/SCENARIO-plan-N]")
     ] = None,
+    resume: Resume = False,
     workers: Workers = None,
+    ray: Ray = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
@@ -62,24 +66,24 @@ def plan(
     changes = parse_overrides(overrides) | ({"days": 7 * weeks} if weeks else {})
     chosen = load_scenario(scenario, **changes)
     agent = agent or ("lookahead" if chosen.kind == "fleet" else "corrective")
-    if out is not None:
-        require_unused(out, "choose another --out")
+    if resume and what_if is None:
+        raise typer.BadParameter("only a --what-if can be resumed", param_hint="--resume")
+    if out is not None and not resume:
+        require_unused(out, "choose another --out" + ", or add --resume" * bool(what_if))
     # These are slow to import, so they come after the checks.
-    from fleet_bench import folders, terminal
+    from fleet_bench import evaluation, folders, terminal
+    from fleet_bench.episodes import STORE
     from fleet_bench.planning import report
     from fleet_bench.planning.plan import make_plan
     from fleet_bench.planning.what_if import compare
+    from fleet_bench.workers import choose_workers
 
+    title = f"{chosen.name}-plan"
     with terminal.progress_bar("plan") as advance, redirect_stdout(sys.stderr):
         if what_if is None:
-            result = make_plan(
-                chosen,
-                agent=agent,
-                weeks=weeks or PLAN_WEEKS,
-                runs=runs,
-                seed=seed,
-                workers=workers,
-            )
+            sampling: dict[str, Any] = {"runs": runs, "seed": seed, "workers": workers, "ray": ray}
+            result = make_plan(chosen, agent=agent, weeks=weeks or PLAN_WEEKS, **sampling)
+            folder = folders.new_folder(out, title)
             advance(1, 1)
         else:
             key, values = _alternatives(what_if)
@@ -87,8 +91,12 @@ def plan(
                 text: load_scenario(scenario, **changes | {key: value})
                 for text, value in values.items()
             }
-            result = compare(key, cases, agent, runs, seed, workers, advance)
-    folder = folders.new_folder(out, f"{chosen.name}-plan")
+            for case in cases.values():
+                evaluation.check_run(case, [agent], runs, seed)
+            pool = choose_workers(workers, ray)
+            folder = folders.folder_of_episodes(out, title, "what-if", resume)
+            with folders.resumable(folder):
+                result = compare(key, cases, agent, runs, seed, pool, folder / STORE, advance)
     (report.write_plan if what_if is None else report.write_what_if)(result, folder)
     if as_json:
         print(json.dumps(result | {"run": str(folder)}))

@@ -70,7 +70,6 @@ def train(
 
     from agents.checkpoint import Budget
     from fleet_bench import training_runs
-    from fleet_bench.training_legs import train_all
 
     budget = Budget(steps=steps) if steps else Budget(minutes=minutes) if minutes else None
     resume = folders.is_resuming(resume, out)
@@ -88,6 +87,8 @@ def train(
         spent = f"{own} has spent its budget; a larger --steps or --minutes adds to it."
         going = f"Training in {own}, from step {run.steps:,}."
         print(going if run.share_done < 1 else spent, file=sys.stderr)
+
+    from fleet_bench.training_legs import train_all  # slow, so after the checks
 
     with folders.resumable(folder):
         with terminal.progress_bar("train") as advance:

@@ -4,11 +4,12 @@ import itertools
 import math
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
-from fleet_bench.episodes import episode_seeds
+from fleet_bench.episodes import MAX_EPISODES, episode_seeds
 from fleet_bench.evaluation import check_run
 from fleet_bench.exports import write_csv
 from fleet_bench.folders import folder_to_resume, new_folder, require_same
@@ -25,7 +26,7 @@ from fleet_bench.statistics import estimate
 from fleet_bench.workers import Workers, as_finished, in_batches, join_batches
 from fleet_env import InputError, Scenario, load_scenario
 from fleet_env.scenarios.loading import scenario_from
-from fleet_env.storage import open_archive, save_archive, write_atomically
+from fleet_env.storage import open_archive, require_arrays, save_archive, write_atomically
 from fleet_env.validation import Table
 
 SWEEP_FILE = "sweep.json"
@@ -48,8 +49,16 @@ class Sweep(Table):
     scenario: dict[str, Any]
     grid: dict[str, list[float]]
     agent: str = "heuristic"
-    runs: int = 100
-    seed: int = 0
+    runs: int = Field(default=100, ge=1, le=MAX_EPISODES)
+    seed: int = Field(default=0, ge=0, lt=2**32)
+
+    @model_validator(mode="after")
+    def _whole_grid(self) -> Self:
+        size = math.prod(map(len, self.grid.values()))
+        if self.grid.keys() != {*SETTINGS} or not 1 <= size <= MAX_SETTINGS:
+            axes = ", ".join(SETTINGS)
+            raise ValueError(f"grid should cross {axes} in 1 to {MAX_SETTINGS:,} ways")
+        return self
 
     def settings(self) -> list[dict[str, float]]:
         """The reference, and then the grid, less the reference if that is in it."""
@@ -104,10 +113,10 @@ def finish(
         save_archive(paths[number], PART_FORMAT, PART_VERSION, settings[number], metrics)
         on_progress(done := done + 1, len(paths))
 
-    reference, results = _load(paths[0], NO_PROGNOSTICS), []
+    reference, results = _load(paths[0], NO_PROGNOSTICS, sweep.runs), []
     for setting, path in zip(settings, paths, strict=True):
         if all(setting[name] in values for name, values in sweep.grid.items()):
-            metrics = _load(path, setting)
+            metrics = _load(path, setting, sweep.runs)
             means = {name: estimate(values) for name, values in metrics.items()}
             gains = differences(metrics, reference)
             results.append({"setting": setting, "metrics": means, "difference": gains})
@@ -122,10 +131,11 @@ def _run(
     return join_batches([run_setting(scenario, setting, agent, each).metrics for each in batches])
 
 
-def _load(path: Path, setting: dict[str, float]) -> dict[str, np.ndarray]:
+def _load(path: Path, setting: dict[str, float], runs: int) -> dict[str, np.ndarray]:
     with open_archive(path, PART_FORMAT, PART_VERSION) as (header, metrics):
         if {name: header[name] for name in setting} != setting:
             raise ValueError("it holds another setting than the sweep's; delete it and resume")
+        require_arrays(metrics, dict.fromkeys(["npv", *metrics], (runs,)))
         return metrics
 
 

@@ -10,7 +10,7 @@ from fleet_bench.evaluation import benchmark
 from fleet_bench.roster import make_agent
 from fleet_bench.timeline import Timeline, record
 from fleet_env import InputError, Lives, Scenario, load_bank, load_scenario
-from fleet_env.errors import require_at_most
+from fleet_env.errors import blaming, require_at_most
 from fleet_env.fleet.simulator import FleetSimulator
 from fleet_env.fleet.start import Fates, possible_fates
 from fleet_env.prognostics.distribution import failure_risk
@@ -42,6 +42,7 @@ def make_plan(
     runs: int = 200,
     seed: int = 0,
     workers: int | None = None,
+    ray: str | None = None,
 ) -> dict[str, Any]:
     """The document that `fleet-env plan --json` prints."""
     chosen = load_scenario(scenario, days=7 * weeks)
@@ -52,7 +53,7 @@ def make_plan(
         )
     what = f"scenario {chosen.name}, a plan's days x aircraft x components"
     require_at_most(MAX_PART_DAYS, chosen.days * chosen.parts, what)
-    sampled = benchmark(chosen, [agent], episodes=runs, seed=seed, workers=workers)
+    sampled = benchmark(chosen, [agent], episodes=runs, seed=seed, workers=workers, ray=ray)
     lives = getattr(load_bank(chosen), chosen.split)
     fates = possible_fates(chosen, lives)
     # It runs on a little, to find the slot that follows the plan's last.
@@ -61,7 +62,8 @@ def make_plan(
     )
     assert isinstance(longer, FleetScenario)
     simulator = FleetSimulator(longer, 1, *_as_forecast(longer, chosen.start, lives, fates))
-    timeline = record(make_agent(agent, longer), simulator, sampled["episode_seeds"][0])
+    with blaming(f"agent {agent}"):
+        timeline = record(make_agent(agent, longer), simulator, sampled["episode_seeds"][0])
     return {
         "format": FORMAT,
         "version": VERSION,

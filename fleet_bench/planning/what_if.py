@@ -1,14 +1,15 @@
 """One agent on the same episodes, for each value of one setting."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from fleet_bench.episodes import Job, play_all
-from fleet_bench.evaluation import check_run, episode_seeds
+from fleet_bench.episodes import Job, episode_seeds, play_all
 from fleet_bench.statistics import estimate
+from fleet_bench.workers import Workers
 from fleet_env import Scenario
 
 FORMAT, VERSION = "what-if", 1
@@ -20,14 +21,13 @@ def compare(
     agent: str,
     runs: int,
     seed: int,
-    workers: int | None,
+    workers: Workers,
+    store: Path,
     on_progress: Callable[[int, int], None],
 ) -> dict[str, Any]:
     """`scenarios` is keyed by the value as it was typed. Differences are from the first."""
-    for scenario in scenarios.values():
-        check_run(scenario, [agent], runs, seed)
     jobs = [Job(scenario, agent, episode_seeds(seed, runs)) for scenario in scenarios.values()]
-    played = [each.totals for each in play_all(jobs, workers, None, on_progress)]
+    played = [each.totals for each in play_all(jobs, workers, store, on_progress)]
     cases = [
         {
             "value": value,

@@ -19,8 +19,9 @@ class LifecycleSimulator(Simulator):
 
     def __init__(self, scenario: LifecycleScenario, fleets: int) -> None:
         layout = LifecycleLayout(scenario)
-        super().__init__(scenario, layout, fleets)
         self._world = World.build(scenario, layout)
+        state_bytes = sum(each.nbytes for each in State.allocate(scenario, self._world, 1))
+        super().__init__(scenario, layout, fleets, state_bytes)
         self._summed: dict[str, np.ndarray] = {}
 
     def bills(self) -> np.ndarray:

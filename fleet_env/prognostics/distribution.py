@@ -1,11 +1,9 @@
 """A forecast's three figures as a probability of failure."""
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+import scipy
 
-from fleet_env.prognostics.bank import QUANTILES
-
-_SDS_TO_QUANTILE = float(ndtri(QUANTILES[1]))
+_SDS_TO_QUANTILE = 1.6448536269514722  # the 95% one
 
 
 def failure_risk(
@@ -18,10 +16,10 @@ def failure_risk(
     """
     excess = days - 0.5 - rul
     width = np.where(excess < 0, rul - low, high - rul)
-    return ndtr(excess * _SDS_TO_QUANTILE / np.maximum(width, 1e-6)) * (days > 0)
+    return scipy.special.ndtr(excess * _SDS_TO_QUANTILE / np.maximum(width, 1e-6)) * (days > 0)
 
 
 def rul_quantile(rul: np.ndarray, low: np.ndarray, high: np.ndarray, level: float) -> np.ndarray:
     """Any quantile of the same two half normals, but not below zero."""
     width = rul - low if level < 0.5 else high - rul
-    return np.maximum(rul + width * ndtri(level) / _SDS_TO_QUANTILE, 0)
+    return np.maximum(rul + width * scipy.special.ndtri(level) / _SDS_TO_QUANTILE, 0)

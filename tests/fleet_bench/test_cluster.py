@@ -86,7 +86,12 @@ def test_tuning(both):
     assert Path("local/tuning.json").read_text() == Path("far/tuning.json").read_text()
 
 
-def test_sweeps(both):
+def test_a_what_if(both):
+    local, far = both(f"plan {BUSES} --agent alarm --runs 2 --what-if spares=1,2")
+    assert local == far
+
+
+def test_a_sweep(both):
     line = "lifecycle --set days=60 --runs 2 --agent due --json --sweep"
     local, far = both(f"{line} --coverage 0,1 --redundancy 0.5 --escalation 0")
     assert local == far

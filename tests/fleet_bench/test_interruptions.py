@@ -25,10 +25,11 @@ COMMANDS = {
     "tune": f"tune {ENGINES} --population 3 --generations 2 --episodes 1",
     "sweep": "lifecycle --set days=30 --runs 2 --json --sweep --coverage 0,1 --redundancy 0,1 "
     "--escalation 0 --agent due",
+    "what-if": f"plan {ENGINES} --agent preventive --runs 51 --what-if spares=0,1",
     "train": f"train {ENGINES} --set agents.ppo.fleets=2 --set agents.ppo.rollout_days=16 "
     "--steps 64 --episodes 0 --seeds 0,1",
 }
-KILL_POINTS = {"benchmark": 20, "tune": 4, "sweep": 4, "train": 4}
+KILL_POINTS = {"benchmark": 20, "tune": 4, "sweep": 4, "what-if": 2, "train": 4}
 WATCHED = (str(Path(fleet_bench.__file__).parent), "fleet_env/storage.py", "agents/training.py")
 
 

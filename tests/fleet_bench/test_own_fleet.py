@@ -91,7 +91,7 @@ def test_a_what_if_is_the_benchmark_at_each_value(buses, cli):
     few, many = result["cases"]
     assert many["metrics"] == single["metrics"]
     assert few["metrics"]["leases"]["mean"] > many["metrics"]["leases"]["mean"]
-    assert {path.suffix for path in Path(result["run"]).iterdir()} == {".csv", ".png", ".json"}
+    assert {path.suffix for path in Path(result["run"]).glob("*.*")} == {".csv", ".png", ".json"}
 
 
 @pytest.mark.parametrize("source", ["forecasts", "histories", "lifetimes"])
