@@ -1,19 +1,21 @@
 """The brakes paper's integer program (Eq. 3-12), which groups replacements into hangar visits."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
+from baselines.assignment import UNPLACED
+from baselines.outlook import open_waits
 from baselines.settings import AgeSettings, RollingSettings
 from baselines.solver import Program
 from fleet_env.fleet.observation import Observation
-from fleet_env.fleet.state import REPLACE_TODAY
+from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
 from fleet_env.policy import FleetPolicy
 from fleet_env.prognostics.distribution import rul_quantile
 from fleet_env.scenarios.fleet import FleetScenario, Slots
-from fleet_env.scenarios.schema import Money, as_number
+from fleet_env.scenarios.schema import Money
 
 
 class GroupingSettings(RollingSettings):
@@ -74,69 +76,95 @@ class Grouping(FleetPolicy):
         settings, slots, days_left = self._settings, self.scenario.slots, self._days_left(seen)
         end = slots.notice_days + settings.window_days
         due = (days_left < end) & np.isinf(seen.booking_wait)
-        for fleet in np.flatnonzero(due.any(axis=(1, 2))):
-            tails, positions = np.nonzero(due[fleet])
-            waits = seen.slot_wait[fleet, tails]
-            usable = (seen.slot_room[fleet, tails] > 0) & (waits < end)
-            waits = np.where(usable, waits, 0).astype(int)
-            unused = days_left[fleet, tails, positions][:, None] - waits
-            early = settings.delay_penalty * waits + settings.early_penalty * unused
-            penalties = np.where(unused >= 0, early, settings.late_penalty * waits)  # Eq. 6
-            columns = schedule(
-                tails, waits, np.where(usable, penalties, np.inf), self._set_up, slots
-            )
-            wait = waits[np.arange(len(tails)), columns]
-            now = (columns >= 0) & (wait < slots.notice_days + settings.period_days)
-            actions[fleet, tails[now], positions[now]] = REPLACE_TODAY + columns[now]
+        fleets, tails, _ = np.nonzero(due)
+        waits = open_waits(seen)[fleets, tails]
+        usable = waits < end
+        waits = np.where(usable, waits, 0).astype(int)
+        penalties = np.where(usable, self._penalties(waits, days_left[due]), np.inf)
+        columns = np.full(len(tails), UNPLACED)
+        for fleet in np.unique(fleets):
+            own = fleets == fleet
+            columns[own] = schedule(tails[own], waits[own], penalties[own], self._set_up, slots)
+        soon = waits[np.arange(len(tails)), columns] < slots.notice_days + settings.period_days
+        actions[due] = np.where(soon & (columns != UNPLACED), REPLACE_TODAY + columns, LEAVE)
+
+    def _penalties(self, waits: np.ndarray, days_left: np.ndarray) -> np.ndarray:
+        """(task, slot): Eq. 6."""
+        settings, unused = self._settings, days_left[:, None] - waits
+        early = settings.delay_penalty * waits + settings.early_penalty * unused
+        return np.where(unused >= 0, early, settings.late_penalty * waits)
+
+
+class Placements(NamedTuple):
+    """Each way to put a task in a slot, and the hangar visit that it would be part of."""
+
+    variables: np.ndarray
+    tasks: np.ndarray
+    visit_of: np.ndarray
+
+
+class Visits(NamedTuple):
+    """Each aircraft and day that some task could take."""
+
+    variables: np.ndarray
+    tails: np.ndarray
+    days: np.ndarray
 
 
 def schedule(
     tails: np.ndarray, waits: np.ndarray, penalties: np.ndarray, set_up: float, slots: Slots
 ) -> np.ndarray:
-    """Each task's column of (task, slot) `waits` at the least cost (Eq. 5), or -1 for none."""
+    """Each task's column of (task, slot) `waits` at the least cost (Eq. 5), or `UNPLACED`."""
     tasks, columns = np.nonzero(np.isfinite(penalties))
-    chosen = np.full(len(tails), -1)
+    chosen = np.full(len(tails), UNPLACED)
     if not len(tasks):
         return chosen
-    days = waits[tasks, columns]
-    visit_keys, visit_of = np.unique(days * (tails.max() + 1) + tails[tasks], return_inverse=True)
+    aircraft, costs = tails.max() + 1, penalties[tasks, columns]
+    keys, visit_of = np.unique(waits[tasks, columns] * aircraft + tails[tasks], return_inverse=True)
     # Eq. 7 schedules every task. Where the hangar cannot, as many are as fit.
-    prize = 1 + len(tails) * (set_up + penalties[tasks, columns].max())
-    program, pairs = Program(), np.arange(len(tasks))
-    placed = program.add_variables(penalties[tasks, columns] - prize)
-    visits = program.add_variables(np.full(len(visit_keys), set_up))
-    program.add_rows(tasks, placed, high=1)
-    signs = np.repeat([1, -1], len(pairs))
-    program.add_rows(
-        np.tile(pairs, 2), np.append(placed, visits[visit_of]), signs, high=0
-    )  # Eq. 11
-    if as_number(slots.tasks_per_visit) < np.bincount(visit_of).max():
-        weights = np.append(np.ones(len(placed)), np.full(len(visits), -slots.tasks_per_visit))
-        rows = np.append(visit_of, np.arange(len(visits)))
-        program.add_rows(rows, np.append(placed, visits), weights, high=0)
-        # Visits come whole. Saying what an aircraft's last one holds spares much branching.
-        for tail in np.unique(tails[tasks]):
-            full, last = divmod(len(np.unique(tasks[tails[tasks] == tail])), slots.tasks_per_visit)
-            if full and last:
-                own, own_visits = (
-                    placed[tails[tasks] == tail],
-                    visits[visit_keys % (tails.max() + 1) == tail],
-                )
-                weights = np.append(np.ones(len(own)), np.full(len(own_visits), -last))
-                program.add_rows(
-                    0,
-                    np.append(own, own_visits),
-                    weights,
-                    high=full * (slots.tasks_per_visit - last),
-                )
-    if slots.aircraft_per_day != "unlimited":
-        program.add_rows(
-            visit_keys // (tails.max() + 1), visits, high=slots.aircraft_per_day
-        )  # Eq. 8
-    if slots.tasks_per_day != "unlimited":
-        program.add_rows(days, placed, high=slots.tasks_per_day)
+    prize = 1 + len(tails) * (set_up + costs.max())
+    program = Program()
+    placed = Placements(program.add_variables(costs - prize), tasks, visit_of)
+    set_ups = program.add_variables(np.full(len(keys), set_up))
+    visits = Visits(set_ups, keys % aircraft, keys // aircraft)
+    program.add_rows(tasks, placed.variables, high=1)
+    _require_visits(program, placed, visits)
+    if slots.tasks_per_visit != "unlimited" and slots.tasks_per_visit < np.bincount(visit_of).max():
+        _limit_visits(program, placed, visits, slots.tasks_per_visit)
+    _limit_days(program, placed, visits, slots)
     values = program.solve()
     assert values is not None  # placing nothing is always feasible
-    picked = values[placed] > 0
+    picked = values[placed.variables] > 0
     chosen[tasks[picked]] = columns[picked]
     return chosen
+
+
+def _require_visits(program: Program, placed: Placements, visits: Visits) -> None:
+    """Eq. 11: a task in a slot pays for the visit."""
+    rows = np.tile(np.arange(len(placed.tasks)), 2)
+    variables = np.append(placed.variables, visits.variables[placed.visit_of])
+    program.add_rows(rows, variables, np.repeat([1, -1], len(placed.tasks)), high=0)
+
+
+def _limit_visits(program: Program, placed: Placements, visits: Visits, most: int) -> None:
+    """At most so many tasks a visit."""
+    rows = np.append(placed.visit_of, np.arange(len(visits.days)))
+    weights = np.repeat([1, -most], [len(placed.tasks), len(visits.days)])
+    program.add_rows(rows, np.append(placed.variables, visits.variables), weights, high=0)
+    # Visits come whole. Saying what an aircraft's last one holds spares much branching.
+    for tail in np.unique(visits.tails):
+        own_visits = visits.tails == tail
+        own = own_visits[placed.visit_of]
+        full, last = divmod(len(np.unique(placed.tasks[own])), most)
+        if full and last:
+            variables = np.append(placed.variables[own], visits.variables[own_visits])
+            weights = np.repeat([1, -last], [own.sum(), own_visits.sum()])
+            program.add_rows(0, variables, weights, high=full * (most - last))
+
+
+def _limit_days(program: Program, placed: Placements, visits: Visits, slots: Slots) -> None:
+    """Eq. 8, and the limit on tasks a day."""
+    if slots.aircraft_per_day != "unlimited":
+        program.add_rows(visits.days, visits.variables, high=slots.aircraft_per_day)
+    if slots.tasks_per_day != "unlimited":
+        program.add_rows(visits.days[placed.visit_of], placed.variables, high=slots.tasks_per_day)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselines.outlook import has_room, open_waits, stock_outlook
 from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.state import REPLACE_TODAY
 from fleet_env.policy import FleetPolicy
@@ -42,15 +43,16 @@ class PriorityRules(FleetPolicy):
         if seen.failed.any():
             broken = seen.failed & np.isinf(seen.booking_wait)
             deadline = self._deadline(seen, broken)
-            open_wait = np.where(seen.slot_room > 0, seen.slot_wait, np.inf).min(axis=2)
+            waits, stock = open_waits(seen), stock_outlook(seen, 0)
+            soonest = waits.min(axis=2)
             # A slot is taken at the last moment, so that the stock of that day decides.
-            due = (open_wait == self.scenario.slots.notice_days) | (open_wait > deadline)
+            due = (soonest == self.scenario.slots.notice_days) | (soonest > deadline)
             concerned = broken.sum(axis=2) >= (1 if self._preventive else self._critical)
             for fleet in np.flatnonzero((concerned & due).any(axis=1)).tolist():
                 tails = np.flatnonzero(concerned[fleet])
                 tails = tails[np.argsort(deadline[fleet, tails], kind="stable")]
-                visits = self._visits(seen, fleet, tails, broken[fleet], deadline[fleet])
-                self._allot(seen, fleet, visits, actions[fleet])
+                visits = self._visits(tails, waits[fleet], broken[fleet], deadline[fleet])
+                self._allot(visits, stock[fleet], seen.booking_wait[fleet], actions[fleet])
         return actions.reshape(len(actions), -1)
 
     def _deadline(self, seen: Observation, broken: np.ndarray) -> np.ndarray:
@@ -63,34 +65,28 @@ class PriorityRules(FleetPolicy):
         )
 
     def _visits(
-        self,
-        seen: Observation,
-        fleet: int,
-        tails: np.ndarray,
-        broken: np.ndarray,
-        deadline: np.ndarray,
+        self, tails: np.ndarray, waits: np.ndarray, broken: np.ndarray, deadline: np.ndarray
     ) -> list[Visit]:
         visits, generic_left = [], as_number(self.scenario.slots.generic_aircraft)
         for tail in tails.tolist():
             positions = np.flatnonzero(broken[tail]).tolist()
             needed = max(0, len(positions) - self._critical + 1)
-            waits = np.where(seen.slot_room[fleet, tail] > 0, seen.slot_wait[fleet, tail], np.inf)
-            column = int(waits.argmin())
-            if needed and waits[column] > max(0, deadline[tail]) and generic_left:
+            column, wait = int(waits[tail].argmin()), waits[tail].min()
+            if needed and wait > max(0, deadline[tail]) and generic_left:
                 generic_left -= 1
                 visits.append(Visit(tail, None, 0, needed, positions))
-            elif np.isfinite(waits[column]):
-                visits.append(Visit(tail, column, int(waits[column]), needed, positions))
+            elif np.isfinite(wait):
+                visits.append(Visit(tail, column, int(wait), needed, positions))
         return visits
 
     def _allot(
-        self, seen: Observation, fleet: int, visits: list[Visit], action: np.ndarray
+        self, visits: list[Visit], stock: np.ndarray, bookings: np.ndarray, action: np.ndarray
     ) -> None:
         """Fill in the visits that are due: first the units they need, then those they can spare."""
         slots = self.scenario.slots
         due = [each for each in visits if each.column is None or each.wait == slots.notice_days]
-        spare = _spare_units(seen, fleet, visits)
-        booked = Counter(np.nonzero(seen.booking_wait[fleet] == slots.notice_days)[0].tolist())
+        spare = _spare_units(stock, bookings, visits)
+        booked = Counter(np.nonzero(bookings == slots.notice_days)[0].tolist())
         wanted = [(each, position, True) for each in due for position in each.broken[: each.needed]]
         wanted += [
             (each, position, False) for each in due for position in each.broken[each.needed :]
@@ -99,28 +95,17 @@ class PriorityRules(FleetPolicy):
             if not is_needed and spare < 1:
                 break
             if visit.column is not None:
-                if not self._fits(booked, visit.tail):
+                if not has_room(slots, booked, visit.tail):
                     continue
                 booked[visit.tail] += 1
             action[visit.tail, position] = REPLACE_TODAY + (visit.column or 0)
             spare -= not is_needed
 
-    def _fits(self, booked: Counter[int], tail: int) -> bool:
-        """Whether one day's own slots, with these tasks by aircraft, can take another on `tail`."""
-        slots = self.scenario.slots
-        return (
-            booked.total() < as_number(slots.tasks_per_day)
-            and booked[tail] < as_number(slots.tasks_per_visit)
-            and (tail in booked or len(booked) < as_number(slots.aircraft_per_day))
-        )
 
-
-def _spare_units(seen: Observation, fleet: int, visits: list[Visit]) -> float:
+def _spare_units(stock: np.ndarray, bookings: np.ndarray, visits: list[Visit]) -> int:
     """How many units can leave the shelf today without making a needed repair lease one."""
-    changes = np.concatenate([[seen.stock[fleet] - seen.leased[fleet]], seen.returns[fleet]])
-    booked = seen.booking_wait[fleet][seen.booking_wait[fleet] < len(changes)]
-    np.subtract.at(changes, booked.astype(int), 1)
+    taken = np.bincount(bookings[bookings < len(stock)].astype(int), minlength=len(stock))
     for visit in visits:
-        if visit.wait < len(changes):
-            changes[visit.wait] -= visit.needed
-    return changes.cumsum().min()
+        if visit.wait < len(stock):
+            taken[visit.wait] += visit.needed
+    return (stock - taken.cumsum()).min()

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselines.outlook import open_waits, stock_outlook
 from baselines.reliability.grounding import grounding_risk, sufficient_subsets
 from fleet_env.fleet.observation import Observation
 from fleet_env.prognostics.distribution import failure_risk
 from fleet_env.scenarios.fleet import FleetScenario
-from fleet_env.scenarios.schema import UNLIMITED, as_number
+from fleet_env.scenarios.schema import as_number
 
 
 class Visit(NamedTuple):
@@ -76,10 +77,8 @@ def build_windows(
         critical[fleet][int(tail)] = Critical(int(day), row)
     repair = scenario.costs.replacement + risk * scenario.costs.failed_extra
     cost_rates = repair / np.maximum(seen.age[..., None] + ahead, 1)
-    open_wait = np.where(seen.slot_room > 0, seen.slot_wait, np.inf)
-    own_slots = (open_wait[..., None] == ahead[:days]).any(axis=2)
-    changes = np.column_stack([np.minimum(seen.stock, UNLIMITED) - seen.leased, seen.returns])
-    stock = np.pad(changes, ((0, 0), (0, days))).cumsum(axis=1).astype(np.int64)
+    own_slots = (open_waits(seen)[..., None] == ahead[:days]).any(axis=2)
+    stock = stock_outlook(seen, days)
     for fleet, leased in enumerate(seen.leased.astype(int).tolist()):
         yield Window(
             scenario,
