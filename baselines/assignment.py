@@ -7,7 +7,7 @@ import numpy as np
 import pulp
 from scipy.optimize import linear_sum_assignment
 
-from baselines.solver import solve, weighted
+from baselines.solver import calling_solver, solve, weighted
 from fleet_env.scenarios.fleet import Slots
 from fleet_env.scenarios.schema import as_number
 
@@ -41,7 +41,8 @@ def assign_by_matching(tasks: Tasks, slots: Slots) -> np.ndarray:
     on_day = tasks.waits[:, :, None] == places
     by_place = np.where(on_day, tasks.penalties[:, :-1, None], np.inf).min(axis=1)
     generic = np.repeat(tasks.penalties[:, -1:], count, axis=1)
-    _, chosen = linear_sum_assignment(np.hstack([by_place, generic]))
+    with calling_solver():
+        _, chosen = linear_sum_assignment(np.hstack([by_place, generic]))
     day = np.append(places, np.nan)[np.minimum(chosen, len(places))]
     return np.where(np.isnan(day), own.shape[1], (tasks.waits == day[:, None]).argmax(axis=1))
 
@@ -84,8 +85,7 @@ def assign_by_program(tasks: Tasks, slots: Slots) -> np.ndarray:
         for terms, limit in limits:
             if len(terms) > as_number(limit):
                 problem += pulp.lpSum(terms) <= limit
-    if not solve(problem):
-        raise RuntimeError("the bookings held today should have been a feasible schedule")
+    solve(problem)
     columns = np.full(len(tasks.tails), UNPLACED)
     for (task, column), variable in placed.items():
         if variable.value() > 0.5:

@@ -7,9 +7,10 @@ import numpy as np
 from pydantic import Field
 
 from baselines.assignment import UNPLACED
+from baselines.first_fit import first_fit
 from baselines.outlook import open_waits
 from baselines.settings import AgeSettings, RollingSettings
-from baselines.solver import Program
+from baselines.solver import Program, SolverError
 from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
 from fleet_env.policy import FleetPolicy
@@ -57,6 +58,7 @@ class Grouping(FleetPolicy):
 
     def reset(self, seeds: Sequence[int]) -> None:
         self._today = -1
+        self.counts = {"fallbacks": np.zeros(len(seeds))}
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         self._today += 1
@@ -84,7 +86,12 @@ class Grouping(FleetPolicy):
         columns = np.full(len(tails), UNPLACED)
         for fleet in np.unique(fleets):
             own = fleets == fleet
-            columns[own] = schedule(tails[own], waits[own], penalties[own], self._set_up, slots)
+            tasks = (tails[own], waits[own], penalties[own])
+            try:
+                columns[own] = schedule(*tasks, self._set_up, slots)
+            except SolverError:
+                self.counts["fallbacks"][fleet] += 1
+                columns[own] = first_fit(*tasks, seen.booking_wait[fleet], slots)
         soon = waits[np.arange(len(tails)), columns] < slots.notice_days + settings.period_days
         actions[due] = np.where(soon & (columns != UNPLACED), REPLACE_TODAY + columns, LEAVE)
 
@@ -132,9 +139,7 @@ def schedule(
     if slots.tasks_per_visit != "unlimited" and slots.tasks_per_visit < np.bincount(visit_of).max():
         _limit_visits(program, placed, visits, slots.tasks_per_visit)
     _limit_days(program, placed, visits, slots)
-    values = program.solve()
-    assert values is not None  # placing nothing is always feasible
-    picked = values[placed.variables] > 0
+    picked = program.solve()[placed.variables] > 0
     chosen[tasks[picked]] = columns[picked]
     return chosen
 

@@ -7,7 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from baselines.assignment import UNPLACED, Tasks, assign
+from baselines.first_fit import first_fit
 from baselines.settings import BaselineSettings
+from baselines.solver import SolverError
 from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
 from fleet_env.policy import FleetPolicy
@@ -34,6 +36,7 @@ class Scheduler(FleetPolicy):
 
     def reset(self, seeds: Sequence[int]) -> None:
         self._today = -1
+        self.counts = {"fallbacks": np.zeros(len(seeds))}
 
     def watch(self, seen: Observation) -> None:
         """Take in a morning, whether or not it is one to plan on."""
@@ -63,7 +66,13 @@ class Scheduler(FleetPolicy):
         for fleet in np.flatnonzero(self._overloaded(fixed, movable, waits, columns)):
             own = (fleets == fleet) & (columns != UNPLACED)
             tasks = Tasks(tails[own], waits[own], penalties[own], held[own] < np.inf, fixed[fleet])
-            columns[own] = assign(tasks, slots)
+            try:
+                columns[own] = assign(tasks, slots)
+            except SolverError:
+                self.counts["fallbacks"][fleet] += 1
+                unbooked = np.where(tasks.booked[:, None], np.inf, tasks.penalties)
+                bookings = seen.booking_wait[fleet]
+                columns[own] = first_fit(tasks.tails, tasks.waits, unbooked, bookings, slots)
         generic = columns == waits.shape[1]
         stays = (columns == UNPLACED) | ((_days(waits, columns) == held) & ~generic)
         actions[movable] = np.where(stays, LEAVE, REPLACE_TODAY + np.where(generic, 0, columns))

@@ -3,7 +3,8 @@
 There is no time limit, which would make plans depend on the machine's load.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -15,10 +16,30 @@ from numpy.typing import ArrayLike
 _OPTIONS = {"threads": 1, "mip_rel_gap": 0.0, "mip_heuristic_run_feasibility_jump": False}
 
 
-def solve(problem: pulp.LpProblem) -> bool:
-    """True at the optimum, False if the problem is infeasible."""
+class SolverError(RuntimeError):
+    """A solver gave no optimum. Each policy has a rule to fall back on."""
+
+
+class InfeasibleError(SolverError):
+    """The solver proved that there is no solution. For some programs that is an answer."""
+
+
+@contextmanager
+def calling_solver() -> Iterator[None]:
+    """Turn what a solver's library raises, which varies with its version, into a `SolverError`."""
+    try:
+        yield
+    except SolverError:
+        raise
+    except Exception as error:
+        raise SolverError(f"the solver raised {error!r}") from error
+
+
+@calling_solver()
+def solve(problem: pulp.LpProblem) -> None:
+    """Leave the optimum in the problem's variables."""
     problem.solve(pulp.HiGHS(msg=False, **_OPTIONS))
-    return _is_optimal(problem.solverModel)
+    _require_optimum(problem.solverModel)
 
 
 def weighted(terms: Iterable[tuple[pulp.LpVariable, float]]) -> pulp.LpAffineExpression:
@@ -29,12 +50,14 @@ def weighted(terms: Iterable[tuple[pulp.LpVariable, float]]) -> pulp.LpAffineExp
 class Program:
     """An integer program as arrays, for those that PuLP would take longer to build than solve."""
 
+    @calling_solver()
     def __init__(self) -> None:
         self._highs: Any = highspy.Highs()
         self._priority = np.zeros(0)
         for option, value in (_OPTIONS | {"output_flag": False, "presolve": "off"}).items():
             self._highs.setOptionValue(option, value)
 
+    @calling_solver()
     def add_variables(self, costs: np.ndarray, most: int = 1, priority: float = 1) -> np.ndarray:
         """Whole numbers from 0 to `most`, one for each cost. Returns their indices.
 
@@ -46,6 +69,7 @@ class Program:
         self._priority = np.r_[self._priority, np.full(len(costs), priority)]
         return indices
 
+    @calling_solver()
     def add_rows(
         self,
         rows: ArrayLike,
@@ -62,8 +86,9 @@ class Program:
         terms = (variables[order].astype(np.int32), weights[order].astype(float))
         self._highs.addRows(len(starts), *bounds, len(order), starts, *terms)
 
-    def solve(self, nodes: int = 1) -> np.ndarray | None:
-        """The variables at the minimum, or None if the program is infeasible.
+    @calling_solver()
+    def solve(self, nodes: int = 1) -> np.ndarray:
+        """The variables at the minimum.
 
         A tight relaxation is settled by plain branching in up to `nodes` warm starts. That is many
         times quicker than HiGHS's own search, which takes over if they are not enough.
@@ -72,15 +97,16 @@ class Program:
         self._nodes_left = nodes
         self._best: tuple[float, np.ndarray | None] = (np.inf, None)
         if self._branch():
+            if self._best[1] is None:
+                raise InfeasibleError("the program has no solution")
             return self._best[1]
         columns = np.arange(highs.getNumCol(), dtype=np.int32)
         highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
         highs.setOptionValue("presolve", "on")
         highs.clearSolver()
         highs.run()
-        return (
-            np.rint(highs.getSolution().col_value).astype(np.int64) if _is_optimal(highs) else None
-        )
+        _require_optimum(highs)
+        return np.rint(highs.getSolution().col_value).astype(np.int64)
 
     def _branch(self) -> bool:
         """Search depth first. False if it ran out of nodes."""
@@ -108,9 +134,10 @@ class Program:
         return settled
 
 
-def _is_optimal(highs: Any) -> bool:
+def _require_optimum(highs: Any) -> None:
     """The status comes from HiGHS itself, since PuLP's differs between its versions."""
     status = highs.getModelStatus()
-    if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible):
-        raise RuntimeError(f"HiGHS stopped with {status}")
-    return status == highspy.HighsModelStatus.kOptimal
+    if status == highspy.HighsModelStatus.kInfeasible:
+        raise InfeasibleError("the program has no solution")
+    if status != highspy.HighsModelStatus.kOptimal:
+        raise SolverError(f"HiGHS stopped with {highs.modelStatusToString(status)!r}")

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from baselines.catalogue import settings_of
+from baselines.dispatch.corrective import renew_what_is_unsafe
 from baselines.dispatch.exact import find_obstacle, solve_exactly
 from baselines.dispatch.genetic import evolve
 from baselines.dispatch.plan import Mission
+from baselines.solver import SolverError
 from fleet_bench.roster import check_settings
 from fleet_bench.terminal import print_table
 from fleet_env import InputError, load_scenario
@@ -48,22 +50,21 @@ def solve_case(
     """The document that `fleet-env dispatch --json` prints."""
     mission = Mission.of(scenario, hazard_of(module_risk(scenario, *scenario.starting_forecasts())))
     started = time.perf_counter()
-    plan = solve_exactly(mission)
-    if plan is None:
-        return {
-            "feasible": False,
-            "cost": None,
-            "mission_risk": None,
-            "obstacle": find_obstacle(mission),
-        }
-    optimum = plan.cost
+    try:
+        plan = solve_exactly(mission)
+        if plan is None:
+            return _no_plan(find_obstacle(mission), fallbacks=0)
+        optimum, fallbacks, doubt = plan.cost, 0, f"though one exists at a cost of {plan.cost:,.1f}"
+    except SolverError as error:
+        plan = renew_what_is_unsafe(mission)
+        optimum, fallbacks, doubt = None, 1, f"and {error}"
     if agent == "genetic":
+        started = time.perf_counter()
         plan = evolve(mission, settings_of(agent, scenario), np.random.default_rng(seed))
+    seconds = time.perf_counter() - started
     if not plan.feasible:
-        obstacle = (
-            f"the genetic algorithm found none, though one exists at a cost of {optimum:,.1f}"
-        )
-        return {"feasible": False, "cost": None, "mission_risk": None, "obstacle": obstacle}
+        planner = "genetic algorithm" if agent == "genetic" else "corrective rule"
+        return _no_plan(f"the {planner} found none, {doubt}", fallbacks)
     names = np.array(scenario.modules.names)
     aircraft = [
         {
@@ -83,9 +84,15 @@ def solve_case(
         "optimum": optimum,
         "agent": agent,
         "risk_model": scenario.risk_model,
-        "seconds": time.perf_counter() - started,
+        "seconds": seconds,
+        "fallbacks": fallbacks,
         "aircraft": aircraft,
     }
+
+
+def _no_plan(obstacle: str, fallbacks: int) -> dict[str, Any]:
+    missing = {"feasible": False, "cost": None, "mission_risk": None}
+    return missing | {"obstacle": obstacle, "fallbacks": fallbacks}
 
 
 def print_plan(document: dict[str, Any]) -> None:
@@ -104,5 +111,9 @@ def print_plan(document: dict[str, Any]) -> None:
         for each in document["aircraft"]
     ]
     print_table(["aircraft", "flies", "renew", "station", "minutes", "risk"], rows)
-    gap = f" (the optimum is {document['optimum']:,.1f})" * (document["cost"] > document["optimum"])
-    print(f"\ncost {document['cost']:,.1f}{gap}, mission risk {document['mission_risk']:.2e}")
+    cost, optimum = document["cost"], document["optimum"]
+    if optimum is None:
+        gap = " (the solver failed, so a cheaper plan may exist)"
+    else:
+        gap = f" (the optimum is {optimum:,.1f})" * (cost > optimum)
+    print(f"\ncost {cost:,.1f}{gap}, mission risk {document['mission_risk']:.2e}")

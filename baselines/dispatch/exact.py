@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from baselines.dispatch.plan import Mission, Plan
-from baselines.solver import Program
+from baselines.solver import InfeasibleError, Program
 from baselines.subsets import subsets
 from fleet_env import InputError
 from fleet_env.dispatch.mission import SLACK_MINUTES
@@ -51,8 +51,11 @@ def solve_exactly(mission: Mission, prices: np.ndarray | None = None) -> Plan | 
     for length, places in zip(lengths, workloads.T, strict=True):
         jobs = taken[set_minutes[chosen] == length]
         program.add_rows(0, np.append(jobs, used), np.append(np.ones(len(jobs)), -places), high=0)
-    values = program.solve() if len(taken) else None
-    if values is None:
+    if not len(taken):
+        return None
+    try:
+        values = program.solve()
+    except InfeasibleError:
         return None
 
     renewed, picked = np.zeros(mission.hazards.shape, bool), values[taken] > 0

@@ -12,6 +12,7 @@ from baselines.dispatch.exact import solve_exactly
 from baselines.dispatch.genetic import GeneticSettings, evolve
 from baselines.dispatch.plan import Mission, Plan
 from baselines.settings import BaselineSettings, steps
+from baselines.solver import SolverError
 from fleet_env import Policy, Scenario
 from fleet_env.dispatch.observation import DispatchLayout
 from fleet_env.scenarios.dispatch import DispatchScenario
@@ -44,7 +45,10 @@ class MissionPlanner(Policy):
         actions, lives = [], self.layout.read(observations).rul_mean
         for fleet, hazards in enumerate(self.layout.hazards(observations)):
             mission = Mission.of(self.scenario, hazards)
-            plan = self.plan(mission, lives[fleet], self._generators[fleet])
+            try:
+                plan = self.plan(mission, lives[fleet], self._generators[fleet])
+            except SolverError:
+                plan = None
             if plan is None or not plan.feasible:
                 self.counts["fallbacks"][fleet] += 1
                 plan = renew_what_is_unsafe(mission)

@@ -47,9 +47,7 @@ def pack_exactly(period: Period, sites: np.ndarray) -> np.ndarray:
     tight = (np.bincount(place, taken) > 1)[place]
     program.add_rows(place[tight], visits[tight], taken[tight], high=1)
 
-    values = program.solve(NODES)
-    assert values is not None, "every job may lapse, so there is always a plan"
-    return np.bincount(at, values[doing], len(options)) > 0
+    return np.bincount(at, program.solve(NODES)[doing], len(options)) > 0
 
 
 def _groups(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -11,6 +11,7 @@ from baselines.lifecycle.exact import pack_exactly
 from baselines.lifecycle.heuristic import plan_quickly
 from baselines.lifecycle.period import Horizon, build_period, write_plan
 from baselines.settings import BaselineSettings
+from baselines.solver import SolverError
 from fleet_env import InputError, Policy
 from fleet_env.jit import kernel
 from fleet_env.lifecycle.observation import LifecycleLayout, LifecycleObservation
@@ -95,34 +96,54 @@ class Packer(Policy):
             float(scenario.scheduled.call_out_cost),
         )
         plans = np.empty((len(fleets), days_left, *self._plans.shape[2:]), np.int8)
-        lapses = self.pack(seen, horizon, plans)
+        lapses = self.pack(fleets, seen, horizon, plans)
         self._plans[day:, fleets] = plans.swapaxes(0, 1)
         self._known[fleets] = seen.due_in[..., self._predicted] <= buffer_end
         days_to_lapse = np.where(lapses < 0, days_left, -(-lapses // self._flights))
         self._good_until[fleets] = self._today + np.minimum(days_to_lapse, days_left)
 
     @abstractmethod
-    def pack(self, seen: LifecycleObservation, horizon: Horizon, plans: np.ndarray) -> np.ndarray:
-        """Fill `plans`, (fleet, day, aircraft, task). Returns each fleet's first lapse, or -1."""
+    def pack(
+        self, fleets: np.ndarray, seen: LifecycleObservation, horizon: Horizon, plans: np.ndarray
+    ) -> np.ndarray:
+        """Fill these fleets' `plans`, (fleet, day, aircraft, task). Returns first lapses, or -1."""
 
 
 class ExactPacker(Packer):
-    def pack(self, seen: LifecycleObservation, horizon: Horizon, plans: np.ndarray) -> np.ndarray:
-        lapses, programme = [], self._programme
-        for fleet, plan in enumerate(plans):
-            tasks = (seen.due_in[fleet], seen.life_left[fleet])
+    def reset(self, seeds: Sequence[int]) -> None:
+        super().reset(seeds)
+        self.counts = {"fallbacks": np.zeros(len(seeds))}
+
+    def pack(
+        self, fleets: np.ndarray, seen: LifecycleObservation, horizon: Horizon, plans: np.ndarray
+    ) -> np.ndarray:
+        lapses, programme, facts = np.empty(len(fleets), np.int64), self._programme, _facts(seen)
+        for row, fleet in enumerate(fleets):
+            due_in, life_left, ground_site, maturity = (each[row] for each in facts)
             period = build_period(
-                programme, horizon, *tasks, seen.ground_site[fleet], seen.maturity[fleet], False
+                programme, horizon, due_in, life_left, ground_site, maturity, False
             )
-            chosen = pack_exactly(period, programme.sites)
-            lapses.append(write_plan(period, chosen, self._flights, plan))
-        return np.array(lapses)
+            try:
+                chosen = pack_exactly(period, programme.sites)
+            except SolverError:
+                self.counts["fallbacks"][fleet] += 1
+                alone = (each[row : row + 1] for each in (*facts, plans))
+                (lapses[row],) = plan_quickly(programme, horizon, *alone)
+            else:
+                lapses[row] = write_plan(period, chosen, self._flights, plans[row])
+        return lapses
 
 
 class QuickPacker(Packer):
-    def pack(self, seen: LifecycleObservation, horizon: Horizon, plans: np.ndarray) -> np.ndarray:
-        fleets = (seen.due_in, seen.life_left, seen.ground_site, seen.maturity)
-        return plan_quickly(self._programme, horizon, *fleets, plans)
+    def pack(
+        self, fleets: np.ndarray, seen: LifecycleObservation, horizon: Horizon, plans: np.ndarray
+    ) -> np.ndarray:
+        return plan_quickly(self._programme, horizon, *_facts(seen), plans)
+
+
+def _facts(seen: LifecycleObservation) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """What a period is built from."""
+    return seen.due_in, seen.life_left, seen.ground_site, seen.maturity
 
 
 @kernel

@@ -5,13 +5,14 @@ count needs just its cheapest subset. Subsets that Eq. 19 forbids are never list
 """
 
 from collections import defaultdict
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 import pulp
 
 from baselines.reliability.window import Visit, Window
-from baselines.solver import solve, weighted
+from baselines.solver import InfeasibleError, SolverError, solve, weighted
 from baselines.subsets import subsets
 from fleet_env.scenarios.fleet import Costs
 from fleet_env.scenarios.schema import as_number
@@ -23,24 +24,50 @@ Options = dict[Visit, float]
 class Plan(NamedTuple):
     visits: list[Visit]
     late: bool  # Eq. 19 could not be met, and critical aircraft took the earliest slots instead
+    fell_back: bool = False  # the solver failed
 
 
 def plan_window(window: Window) -> Plan:
+    try:
+        return _optimal_plan(window)
+    except SolverError:
+        return _most_urgent_first(window)
+
+
+def _optimal_plan(window: Window) -> Plan:
     options = _list_options(window, allow_late=False)
     if window.critical.keys() <= {visit.tail for visit in options}:
-        visits = _favourites_if_optimal(window, options)
-        if visits is None:
-            visits = _solve(window, options, required=set(window.critical))
-        if visits is not None:
+        if (visits := _favourites_if_optimal(window, options)) is not None:
             return Plan(visits, late=False)
-    # One day of lateness outweighs any bill, and no visit at all is later than any.
+        with suppress(InfeasibleError):
+            return Plan(_solve(window, options, required=set(window.critical)), late=False)
+    return Plan(_solve(window, _late_options(window), required=set()), late=True)
+
+
+def _most_urgent_first(window: Window) -> Plan:
+    """Each critical aircraft in turn takes its cheapest visit that still fits. The others wait."""
+    options, visits, late = _late_options(window), list[Visit](), False
+    for tail, critical in sorted(window.critical.items(), key=lambda item: item[1].day):
+        costs = {
+            visit: cost + window.lease_cost([*visits, visit])
+            for visit, cost in options.items()
+            if visit.tail == tail and _within_limits(window, [*visits, visit])
+        }
+        if costs:
+            visits.append(min(costs, key=costs.__getitem__))
+        late |= not costs or visits[-1].day >= critical.day
+    return Plan(visits, late, fell_back=True)
+
+
+def _late_options(window: Window) -> Options:
+    """One day of lateness outweighs any bill, and no visit at all is later than any."""
     bills = sum(getattr(window.scenario.costs, name) for name in Costs.model_fields)
     penalty = (1 + bills) * window.scenario.components * len(window.stock)
     options = _list_options(window, allow_late=True)
     for visit in options:
         if critical := window.critical.get(visit.tail):
             options[visit] += penalty * (max(0, visit.day - critical.day + 1) - window.days)
-    return Plan(_solve(window, options, required=set()) or [], late=True)
+    return options
 
 
 def _more_never_saves_leases(window: Window) -> bool:
@@ -132,7 +159,7 @@ def _within_limits(window: Window, visits: list[Visit]) -> bool:
     return not _limits(window, visits)
 
 
-def _solve(window: Window, options: Options, required: set[int]) -> list[Visit] | None:
+def _solve(window: Window, options: Options, required: set[int]) -> list[Visit]:
     if not options:
         return []
     problem = pulp.LpProblem("reliability_window")
@@ -147,8 +174,7 @@ def _solve(window: Window, options: Options, required: set[int]) -> list[Visit] 
         problem += weighted((taken[visit], weight) for visit, weight in weights.items()) <= limit
     leases = _add_leases(problem, window, taken)
     problem += weighted((taken[visit], cost) for visit, cost in options.items()) + leases
-    if not solve(problem):
-        return None
+    solve(problem)
     return [visit for visit, variable in taken.items() if variable.value() > 0.5]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pulp
 
 from baselines.reliability.window import Visit, Window
-from baselines.solver import solve
+from baselines.solver import InfeasibleError, solve
 from baselines.subsets import subsets
 from fleet_env.scenarios.schema import as_number
 
@@ -79,7 +79,9 @@ def solve_literal(window: Window) -> tuple[float, list[Visit]] | None:
             )
         problem += pulp.lpSum(chosen) >= 1
 
-    if not solve(problem):
+    try:
+        solve(problem)
+    except InfeasibleError:
         return None
     plan = [
         Visit(a, *s, tuple(c for c in components if replaced[a, c, s].value() > 0.5))

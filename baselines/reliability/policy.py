@@ -49,7 +49,7 @@ class ReliabilityMilp(FleetPolicy):
 
     def reset(self, seeds: Sequence[int]) -> None:
         self._today = -1
-        self.counts = {"late_plans": np.zeros(len(seeds))}
+        self.counts = {"late_plans": np.zeros(len(seeds)), "fallbacks": np.zeros(len(seeds))}
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         seen, settings = self.layout.read(observations), self._settings
@@ -62,6 +62,7 @@ class ReliabilityMilp(FleetPolicy):
             )
             for fleet, plan in enumerate(map(plan_window, windows)):
                 self.counts["late_plans"][fleet] += plan.late
+                self.counts["fallbacks"][fleet] += plan.fell_back
                 for visit in plan.visits:
                     self._planned_on[fleet, visit.tail, list(visit.components)] = visit.day
         # A part younger than the plan took the place of one that failed, and needs no replacing.
