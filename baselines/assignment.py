@@ -4,14 +4,15 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
-import pulp
 from scipy.optimize import linear_sum_assignment
 
-from baselines.solver import calling_solver, solve, weighted
+from baselines.solver import Model, calling_solver
 from fleet_env.scenarios.fleet import Slots
 from fleet_env.scenarios.schema import as_number
 
 UNPLACED = -1
+# One day's jobs by aircraft: a variable for each that could come, None for a booking that stays.
+Work = dict[int, list[str | None]]
 
 
 class Tasks(NamedTuple):
@@ -49,45 +50,47 @@ def assign_by_matching(tasks: Tasks, slots: Slots) -> np.ndarray:
 
 def assign_by_program(tasks: Tasks, slots: Slots) -> np.ndarray:
     """The integer program, for any limits. A task that fits nowhere stays `UNPLACED`."""
-    problem = pulp.LpProblem("alarm_schedule")
-    generic = tasks.penalties.shape[1] - 1
-    pairs = [(task, column) for task, column in np.argwhere(np.isfinite(tasks.penalties)).tolist()]
-    placed = {pair: problem.add_variable(f"x_{pair[0]}_{pair[1]}", cat="Binary") for pair in pairs}
+    model, generic = Model(), tasks.penalties.shape[1] - 1
+    possible = np.isfinite(tasks.penalties)
     # Placing a task earns more than any schedule costs, so only lack of room leaves one out.
-    prize = 1 + len(tasks.tails) * max(tasks.penalties[pair] for pair in pairs)
-    problem += weighted((placed[pair], tasks.penalties[pair] - prize) for pair in pairs)
-    for task, booked in enumerate(tasks.booked):
-        times = pulp.lpSum(placed[pair] for pair in pairs if pair[0] == task)
-        problem += times == 1 if booked else times <= 1
-    # By day, or None for the generic slot, then by aircraft; a booking that stays counts as 1.
-    work: dict[float | None, dict[int, list[pulp.LpVariable | int]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
-    for task, column in pairs:
-        day = None if column == generic else tasks.waits[task, column]
-        work[day][tasks.tails[task]].append(placed[task, column])
-    for tail, position in np.argwhere(np.isin(tasks.fixed, [day or 0 for day in work])):
-        work[tasks.fixed[tail, position]][tail].append(1)
+    costs = tasks.penalties - (1 + len(tasks.tails) * tasks.penalties[possible].max())
+    placed: dict[str, tuple[int, int]] = {}
+    work: dict[float | None, Work] = defaultdict(lambda: defaultdict(list))
+    for task, tail in enumerate(tasks.tails.tolist()):
+        ways = []
+        for column in np.flatnonzero(possible[task]).tolist():
+            variable = model.add_variable(f"x_{task}_{column}", costs[task, column])
+            placed[variable] = (task, column)
+            work[None if column == generic else tasks.waits[task, column]][tail].append(variable)
+            ways.append(variable)
+        model.add_row(dict.fromkeys(ways, 1), low=1 if tasks.booked[task] else -np.inf, high=1)
+    for tail, position in np.argwhere(np.isin(tasks.fixed, [day or 0 for day in work])).tolist():
+        work[tasks.fixed[tail, position]][tail].append(None)
     for number, (day, by_tail) in enumerate(work.items()):
-        visits = {tail: problem.add_variable(f"y_{number}_{tail}", 0, 1) for tail in by_tail}
-        for tail, jobs in by_tail.items():
-            for job in jobs:
-                problem += visits[tail] >= job
-        limits = [
-            (
-                list(visits.values()),
-                slots.generic_aircraft if day is None else slots.aircraft_per_day,
-            )
-        ]
-        if day is not None:
-            limits += [(jobs, slots.tasks_per_visit) for jobs in by_tail.values()]
-            limits += [([job for jobs in by_tail.values() for job in jobs], slots.tasks_per_day)]
-        for terms, limit in limits:
-            if len(terms) > as_number(limit):
-                problem += pulp.lpSum(terms) <= limit
-    solve(problem)
-    columns = np.full(len(tasks.tails), UNPLACED)
-    for (task, column), variable in placed.items():
-        if variable.value() > 0.5:
+        _limit_day(model, f"y_{number}", by_tail, slots, is_generic=day is None)
+    values, columns = model.solve(), np.full(len(tasks.tails), UNPLACED)
+    for variable, (task, column) in placed.items():
+        if values[variable] > 0.5:
             columns[task] = column
     return columns
+
+
+def _limit_day(model: Model, name: str, work: Work, slots: Slots, is_generic: bool) -> None:
+    """The capacities of one day's own slots, or of the generic slot."""
+    visits: list[str | None] = []
+    for tail, jobs in work.items():
+        visits.append(visit := model.add_variable(f"{name}_{tail}", whole=False))
+        for job in jobs:
+            if job is None:
+                model.add_row({visit: 1}, low=1)
+            else:
+                model.add_row({visit: 1, job: -1}, low=0)
+    limits = [(visits, slots.generic_aircraft if is_generic else slots.aircraft_per_day)]
+    if not is_generic:
+        limits += [(jobs, slots.tasks_per_visit) for jobs in work.values()]
+        limits += [([job for jobs in work.values() for job in jobs], slots.tasks_per_day)]
+    for terms, limit in limits:
+        if len(terms) > as_number(limit):
+            model.add_row(
+                dict.fromkeys(filter(None, terms), 1), high=as_number(limit) - terms.count(None)
+            )

@@ -3,7 +3,7 @@
 There is no time limit, which would make plans depend on the machine's load.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -42,20 +42,54 @@ def solve(problem: pulp.LpProblem) -> None:
     _require_optimum(problem.solverModel)
 
 
-def weighted(terms: Iterable[tuple[pulp.LpVariable, float]]) -> pulp.LpAffineExpression:
-    """The sum of (variable, weight) pairs."""
-    return pulp.lpSum(variable * weight for variable, weight in terms)
+class Model:
+    """A mixed-integer program with named variables, many times quicker to build than PuLP's.
+
+    As in PuLP, HiGHS gets the variables in order of name. That decides between equal optima.
+    """
+
+    def __init__(self) -> None:
+        self._variables: dict[str, tuple[float, float, bool]] = {}
+        self._rows: list[tuple[Mapping[str, float], float, float]] = []
+
+    def add_variable(self, name: str, cost: float = 0, most: float = 1, whole: bool = True) -> str:
+        """From 0 to `most`. Returns its name."""
+        self._variables[name] = (cost, most, whole)
+        return name
+
+    def add_row(
+        self, weights: Mapping[str, float], low: float = -np.inf, high: float = np.inf
+    ) -> None:
+        """Bound the sum of weight x variable."""
+        self._rows.append((weights, low, high))
+
+    @calling_solver()
+    def solve(self) -> dict[str, float]:
+        """The variables at the minimum."""
+        highs, names = _new_highs(), sorted(self._variables)
+        costs, most, whole = np.array([self._variables[name] for name in names], float).T
+        columns = np.arange(len(names), dtype=np.int32)
+        highs.addVars(len(names), np.zeros(len(names)), most)
+        highs.changeColsCost(len(names), columns, costs)
+        highs.changeColsIntegrality(len(names), columns, whole.astype(np.uint8))
+        column_of = {name: column for column, name in enumerate(names)}
+        rows, low, high = zip(*self._rows, strict=True)
+        starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
+        variables = [column_of[name] for row in rows for name in row]
+        weights = [weight for row in rows for weight in row.values()]
+        highs.addRows(len(rows), low, high, len(weights), starts[:-1], variables, weights)
+        highs.run()
+        _require_optimum(highs)
+        return dict(zip(names, highs.getSolution().col_value, strict=True))
 
 
 class Program:
-    """An integer program as arrays, for those that PuLP would take longer to build than solve."""
+    """An integer program as arrays, for those whose relaxation is tight."""
 
     @calling_solver()
     def __init__(self) -> None:
-        self._highs: Any = highspy.Highs()
+        self._highs = _new_highs(presolve="off")
         self._priority = np.zeros(0)
-        for option, value in (_OPTIONS | {"output_flag": False, "presolve": "off"}).items():
-            self._highs.setOptionValue(option, value)
 
     @calling_solver()
     def add_variables(self, costs: np.ndarray, most: int = 1, priority: float = 1) -> np.ndarray:
@@ -66,7 +100,7 @@ class Program:
         indices = self._highs.getNumCol() + np.arange(len(costs), dtype=np.int32)
         self._highs.addVars(len(costs), np.zeros(len(costs)), np.full(len(costs), float(most)))
         self._highs.changeColsCost(len(costs), indices, costs.astype(float))
-        self._priority = np.r_[self._priority, np.full(len(costs), priority)]
+        self._priority = np.append(self._priority, np.full(len(costs), priority))
         return indices
 
     @calling_solver()
@@ -132,6 +166,13 @@ class Program:
             settled = settled and self._branch()
         highs.changeColBounds(column, low, high)
         return settled
+
+
+def _new_highs(**options: str) -> Any:
+    highs = highspy.Highs()
+    for option, value in ({"output_flag": False} | _OPTIONS | options).items():
+        highs.setOptionValue(option, value)
+    return highs
 
 
 def _require_optimum(highs: Any) -> None:

@@ -66,5 +66,7 @@ class ReliabilityMilp(FleetPolicy):
                 for visit in plan.visits:
                     self._planned_on[fleet, visit.tail, list(visit.components)] = visit.day
         # A part younger than the plan took the place of one that failed, and needs no replacing.
-        due = (self._planned_on == day) & (seen.age >= day)
+        due = self._planned_on == day
+        if due.any():
+            due &= seen.age >= day
         return np.where(due, REPLACE_TODAY, LEAVE).reshape(len(due), -1)

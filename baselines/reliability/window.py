@@ -1,5 +1,6 @@
 """One planning window as plain data, which both the fast and the literal model solve."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -43,18 +44,45 @@ class Window:
     leased: int  # units on lease last night
     stock: np.ndarray  # (day 0 to PH + repair time): spares less leases, were nothing replaced
 
-    def units_on_lease(self, visits: list[Visit]) -> np.ndarray:
-        """Eq. 13: the units on lease each evening."""
-        shortfall = -self.stock
-        for visit in visits:
-            shortfall[visit.day : visit.day + self.scenario.repair_days] += len(visit.components)
-        return np.maximum(shortfall, 0)
+    @property
+    def more_never_saves_leases(self) -> bool:
+        """A unit that is back within the window can bridge two leases; one that is not, cannot."""
+        return self.scenario.repair_days >= self.days or self.stock[0] >= self.scenario.parts
+
+    def in_repair(self, visits: list[Visit]) -> np.ndarray:
+        """(visit, day): the units that each has in repair."""
+        units = np.zeros((len(visits), len(self.stock)), np.int64)
+        for row, visit in enumerate(visits):
+            units[row, visit.day : visit.day + self.scenario.repair_days] = len(visit.components)
+        return units
+
+    def units_on_lease(self, in_repair: np.ndarray | int) -> np.ndarray:
+        """Eq. 13: the units on lease each evening. The last axis is the days."""
+        return np.maximum(in_repair - self.stock, 0)
+
+    def lease_costs(self, in_repair: np.ndarray) -> np.ndarray:
+        """The last term of Eq. 16, with Eq. 14-15, for any number of plans."""
+        on_lease, costs = self.units_on_lease(in_repair), self.scenario.costs
+        new = np.maximum(on_lease[..., 0] - self.leased, 0)
+        new += np.maximum(on_lease[..., 1:] - on_lease[..., :-1], 0).sum(axis=-1)
+        return on_lease.sum(axis=-1) * costs.lease_day + new * costs.lease
 
     def lease_cost(self, visits: list[Visit]) -> float:
-        """The last term of Eq. 16, with Eq. 14-15."""
-        on_lease, costs = self.units_on_lease(visits), self.scenario.costs
-        new = np.maximum(on_lease - np.concatenate([[self.leased], on_lease[:-1]]), 0)
-        return float(on_lease.sum() * costs.lease_day + new.sum() * costs.lease)
+        return float(self.lease_costs(self.in_repair(visits).sum(axis=0)))
+
+    def broken_limits(self, visits: list[Visit]) -> list[tuple[dict[Visit, int], int]]:
+        """Eq. 18 and the limits on own slots that all these visits break, as (weights, limit)."""
+        slots, together = self.scenario.slots, defaultdict(list)
+        for visit in visits:
+            together[visit.day, visit.generic].append(visit)
+        limits = []
+        for (_, generic), group in together.items():
+            aircraft = slots.generic_aircraft if generic else slots.aircraft_per_day
+            limits.append((dict.fromkeys(group, 1), as_number(aircraft)))
+            if not generic:
+                tasks = {visit: len(visit.components) for visit in group}
+                limits.append((tasks, as_number(slots.tasks_per_day)))
+        return [(weights, limit) for weights, limit in limits if sum(weights.values()) > limit]
 
 
 def build_windows(
