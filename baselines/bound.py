@@ -65,17 +65,15 @@ def _best_bound(
     days, best = len(replacing), 0.0
     start = min(usual_price, terms.top_price) if terms.tolerated else terms.top_price
     prices, paid = np.full(days + 1, start), np.zeros(days + 1)
-    to_go, scratch = np.zeros((lives.shape[1] + 1, days + 1)), np.empty((4, days + 2))
-    excess, queue = np.empty(days + 1), np.empty(days + 1, np.int64)
+    to_go, scratch = np.zeros((lives.shape[1] + 1, days + 1)), np.empty((4, days + 1))
+    excess = np.empty(days + 1)
     for turn in range(PRICING_ROUNDS if terms.tolerated else 1):
         for morning in range(1, days + 1):
             paid[morning] = paid[morning - 1] + prices[morning]
         bound, excess[:] = -terms.tolerated * paid[days], -terms.tolerated
         for position in lives:
             for nth in range(len(position) - 1, -1, -1):
-                _step_back(
-                    terms, position[nth], replacing, paid, to_go[nth : nth + 2], scratch, queue
-                )
+                _step_back(terms, position[nth], replacing, paid, to_go[nth : nth + 2], scratch)
             bound += to_go[0, 0]
             if terms.tolerated:
                 _count_priced(terms, position, replacing, paid, to_go, excess)
@@ -93,40 +91,60 @@ def _step_back(
     paid: np.ndarray,
     to_go: np.ndarray,
     scratch: np.ndarray,
-    queue: np.ndarray,
 ) -> None:
     """The least cost from installing a life on each day, `to_go[0]`, given the next life's."""
     days, grace = len(replacing), terms.grace_days
-    then, in_time, in_grace, late = scratch[0], scratch[1], scratch[2], scratch[3]
-    then[days], late[days] = np.inf, paid[days]  # never replaced
+    then, in_grace, late, spare, least = scratch[0], scratch[1], scratch[2], scratch[3], to_go[0]
+    then[days] = np.inf
+    late[days] = cheapest = paid[days]  # never replaced
     for day in range(days - 1, -1, -1):
         then[day] = replacing[day] + to_go[1, day]
-        late[day] = min(late[day + 1], then[day] + terms.failed_extra + paid[day])
-    _least_ahead(then[: days + 1], life, in_time, queue)
-    if grace:
-        _least_ahead(then[: days + 1], grace, in_grace, queue)
-    for day in range(days + 1):
-        fails, cost = day + life - 1, 0.0
-        if fails < days and terms.on_failure < np.inf:
-            cost = terms.on_failure + to_go[1, fails + 1]
-        elif fails + grace < days:
-            cost = late[fails + grace + 1] - paid[fails + grace]
-            if grace:
-                cost = min(cost, in_grace[fails + 1] + terms.failed_extra)
-        to_go[0, day] = min(cost, in_time[day])
+        late[day] = cheapest = min(cheapest, then[day] + terms.failed_extra + paid[day])
+    _least_ahead(then, life, least, spare)
+    # A life installed on day n is first seen failed on the morning of day n + life.
+    if terms.on_failure < np.inf:
+        _lower(least, to_go[1, life:], terms.on_failure)
+    else:
+        overdue, paid_before = late[life + grace :], paid[life + grace - 1 :]
+        for day in range(len(overdue)):
+            least[day] = min(least[day], overdue[day] - paid_before[day])
+        if grace:
+            _least_ahead(then[life:], grace, in_grace, spare)
+            _lower(least, in_grace[: len(overdue)], terms.failed_extra)
+    # Nothing more is paid for a life that, with its grace, outlasts the episode.
+    outlasting = least[max(0, days + 1 - life - grace) :]
+    for day in range(len(outlasting)):
+        outlasting[day] = min(outlasting[day], 0.0)
 
 
 @kernel
-def _least_ahead(values: np.ndarray, width: int, least: np.ndarray, queue: np.ndarray) -> None:
-    """`least[n] = min(values[n : n + width])`, with a queue of the candidates."""
-    head = tail = 0
-    for at in range(len(values) - 1, -1, -1):
-        while tail > head and values[queue[tail - 1]] >= values[at]:
-            tail -= 1
-        queue[tail] = at
-        tail += 1
-        head += queue[head] >= at + width
-        least[at] = values[queue[head]]
+def _lower(least: np.ndarray, costs: np.ndarray, extra: float) -> None:
+    """Bring the first of `least` down to these `costs` plus `extra`, where that is less."""
+    for at in range(len(costs)):
+        least[at] = min(least[at], costs[at] + extra)
+
+
+@kernel
+def _least_ahead(values: np.ndarray, width: int, least: np.ndarray, spare: np.ndarray) -> None:
+    """`least[n] = min(values[n : n + width])`, by doubling the span that each entry covers."""
+    size, span = len(values), 1
+    _least_of_two(values, 0, least)
+    while span < min(width, size):
+        # Passes go to and fro, because one that wrote in place would not be vectorised.
+        for source, target in ((least, spare), (spare, least)):
+            step = min(span, width - span)
+            _least_of_two(source[:size], step, target)
+            span += step
+
+
+@kernel
+def _least_of_two(values: np.ndarray, step: int, least: np.ndarray) -> None:
+    """`least[n] = min(values[n], values[n + step])`, or the first where there is no second."""
+    ahead = values[step:]
+    for at in range(len(ahead)):
+        least[at] = min(values[at], ahead[at])
+    for at in range(len(ahead), len(values)):
+        least[at] = values[at]
 
 
 @kernel
