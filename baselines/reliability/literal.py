@@ -11,6 +11,16 @@ from baselines.subsets import subsets
 from fleet_env.scenarios.schema import as_number
 
 
+def objective(window: Window, visits: list[Visit]) -> float:
+    """Eq. 16 for a plan."""
+    costs, days = window.scenario.costs, np.full(window.cost_rates.shape[:2], window.days)
+    for visit in visits:
+        days[visit.tail, list(visit.components)] = visit.day
+    repairs = np.take_along_axis(window.cost_rates, days[..., None], axis=2).sum()
+    fees = sum(costs.generic_slot if visit.generic else costs.own_slot for visit in visits)
+    return repairs + fees + window.lease_cost(visits)
+
+
 def solve_literal(window: Window) -> tuple[float, list[Visit]] | None:
     """The optimum of Eq. 16 and a plan that reaches it, or None if Eq. 19 cannot be met."""
     scenario, costs, problem = window.scenario, window.scenario.costs, pulp.LpProblem("literal")

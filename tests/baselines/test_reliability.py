@@ -6,27 +6,18 @@ import pytest
 from baselines import make_baseline
 from baselines.reliability.fast import plan_window
 from baselines.reliability.grounding import grounding_risk, sufficient_subsets
-from baselines.reliability.literal import solve_literal
+from baselines.reliability.literal import objective, solve_literal
 from baselines.reliability.window import Visit, build_windows
 from baselines.subsets import subsets
 from fleet_env import load_scenario
 from fleet_env.env import make_simulator
 from fleet_env.fleet.observation import Layout
+from fleet_env.rollout import play
 from tests.support.mornings import morning
 
 
 def window_of(scenario, observations, days=15):
     return next(build_windows(scenario, Layout(scenario).read(observations), days, 0.01, 0.001))
-
-
-def objective(window, visits):
-    """Eq. 16 for a plan."""
-    costs, days = window.scenario.costs, np.full(window.cost_rates.shape[:2], window.days)
-    for visit in visits:
-        days[visit.tail, list(visit.components)] = visit.day
-    repairs = np.take_along_axis(window.cost_rates, days[..., None], axis=2).sum()
-    fees = sum(costs.generic_slot if visit.generic else costs.own_slot for visit in visits)
-    return repairs + fees + window.lease_cost(visits)
 
 
 def test_the_worked_set_of_section_5_1():
@@ -108,6 +99,15 @@ def test_the_fast_model_equals_the_literal_one_on_crowded_windows(seed):
         returns=rng.integers(1, min(repair_days, 9), rng.integers(4)),
     )
     assert_same_optimum(window_of(scenario, observations, days=7))
+
+
+def test_pricing_every_plan_chooses_as_the_solver_does(monkeypatch):
+    scenario = load_scenario("cooling", days=700, spares=1)
+    priced = play(make_baseline("milp", scenario), scenario, [0])
+    monkeypatch.setattr("baselines.reliability.fast.MOST_PLANS", 0)
+    solved = play(make_baseline("milp", scenario), scenario, [0])
+    assert priced["leases"] > 0
+    assert priced == solved
 
 
 def test_the_fast_model_equals_the_literal_one_along_an_episode():
