@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
 
-import numpy as np
-
 from baselines import make_baseline
 from baselines.catalogue import settings_of
 from baselines.reliability.fast import plan_window
