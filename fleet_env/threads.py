@@ -4,9 +4,12 @@ numba's own `parallel=True` would double the time to compile, and kills forked c
 """
 
 import os
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numba
@@ -16,6 +19,8 @@ from fleet_env.errors import InputError
 MAX_THREADS = 256
 # Less than this takes about as long to hand over as to do.
 MIN_VALUES_A_THREAD = 2**17
+# Several, so that a thread on a busy or slow core does less and holds nobody up.
+SHARES_A_THREAD = 8
 
 
 def count_threads(asked: int | None, fleets: int, values_a_fleet: int) -> int:
@@ -31,16 +36,25 @@ def count_threads(asked: int | None, fleets: int, values_a_fleet: int) -> int:
 def in_shares(threads: int, fleets: int, work: Callable[..., None], *arguments: Any) -> None:
     """Call `work(first, stop, *arguments)` on ranges that together cover the fleets."""
     if threads == 1:
-        return work(0, fleets, *arguments)
-    edges = [fleets * share // threads for share in range(threads + 1)]
-    others = [
-        _pool(os.getpid()).submit(work, edges[share], edges[share + 1], *arguments)
-        for share in range(1, threads)
-    ]
-    work(0, edges[1], *arguments)
-    for other in others:
-        other.result()
-    return None
+        work(0, fleets, *arguments)
+        return
+    count = min(fleets, threads * SHARES_A_THREAD)
+    shares = deque(pairwise(fleets * share // count for share in range(count + 1)))
+
+    def work_through(take: Callable[[], tuple[int, int]]) -> None:
+        with suppress(IndexError):  # none is left
+            while True:
+                work(*take(), *arguments)
+
+    # From both ends, so that two threads each meet the same fleets again, still in their caches.
+    ends = (shares.popleft, shares.pop)
+    others = [_pool(os.getpid()).submit(work_through, ends[n % 2]) for n in range(1, threads)]
+    try:
+        work_through(shares.popleft)
+    finally:
+        for other in others:
+            if not other.cancel():
+                other.result()
 
 
 @cache
