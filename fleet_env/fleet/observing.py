@@ -8,12 +8,11 @@ from fleet_env.jit import kernel
 
 ONE = np.float32(1)
 FAR = 2**20  # days that any field's scale cuts off at 1
-WORD_BITS = 64
 
 
 @kernel
 def observe(world: World, state: State, index: int, out: np.ndarray, mask: np.ndarray) -> None:
-    """Fill one fleet's flat observation, and its mask as words with a bit for each choice.
+    """Fill one fleet's flat observation and mask.
 
     Fields are written in days and counts and then all scaled in one pass, which vectorises.
     """
@@ -70,7 +69,7 @@ def _write_mask(
     today, columns = state.fleets[index].today, state.slots.shape[2]
     always = 1 << LEAVE | int(rules.generic_aircraft > 0) << REPLACE_TODAY
     bookings_matter = rules.slots_limited or rules.notice_days > 0
-    word, bits, filled = 0, 0, 0
+    at, choices = 0, columns + 1
     for tail in range(state.slots.shape[1]):
         unbooked = always  # bit c says whether a part with no booking may choose c
         for column in range(columns):
@@ -80,13 +79,18 @@ def _write_mask(
             if bookings_matter and part.booked_on != NONE:
                 allowed = always if is_fixed(rules, part, today) else unbooked
                 allowed |= 1 << (column_of(state.slots[index, tail], part.booked_on) + 1)
-            bits |= allowed << filled
-            filled += columns + 1
-            if filled >= WORD_BITS:
-                mask[word] = bits
-                word, filled = word + 1, filled - WORD_BITS
-                bits = allowed >> (columns + 1 - filled)
-    mask[word] = bits
+            # Eight at once is a single store. The next part writes over what is too much.
+            if choices <= 8 and at + 8 <= len(mask):
+                _unpack(allowed, 8, mask, at)
+            else:
+                _unpack(allowed, choices, mask, at)
+            at += choices
+
+
+@kernel
+def _unpack(bits: int, count: int, mask: np.ndarray, at: int) -> None:
+    for choice in range(count):
+        mask[np.uint64(at + choice)] = bits & 1 << choice != 0
 
 
 @kernel

@@ -4,7 +4,7 @@ import numpy as np
 
 from fleet_env.fleet.day import run_day, start_episode
 from fleet_env.fleet.observation import Layout
-from fleet_env.fleet.observing import WORD_BITS, observe
+from fleet_env.fleet.observing import observe
 from fleet_env.fleet.start import Fates, begin, possible_fates
 from fleet_env.fleet.state import METRICS, State, World
 from fleet_env.jit import kernel
@@ -37,7 +37,7 @@ class FleetSimulator(Simulator):
         self._fates = fates or []
         self._world = World.build(scenario, layout, lives)
         self._state = State.allocate(scenario, self.fleets)
-        self._mask_bits = np.zeros((self.fleets, self._mask_size // WORD_BITS + 1), "<i8")
+        self._unclaimed_masks: np.ndarray | None = None
 
     @property
     def state(self) -> State:
@@ -50,21 +50,30 @@ class FleetSimulator(Simulator):
     def _start(self, keys: np.ndarray) -> np.ndarray:
         self._state = State.allocate(self.scenario, self.fleets)
         self._state.fleets["key"] = keys
-        observations = np.empty((self.fleets, self.layout.size), np.float32)
         _reset(self._world, self._state)
         begin(self.scenario, self._fates, self._state)
-        _observe(self._world, self._state, observations, self._mask_bits)
+        observations, self._unclaimed_masks = self._look()
         return observations
 
     def _advance(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        observations = np.empty((self.fleets, self.layout.size), np.float32)
-        costs = np.empty(self.fleets)
-        self._run(_step, self._world, self._state, actions, observations, self._mask_bits, costs)
+        (observations, masks), costs = self._blanks(), np.empty(self.fleets)
+        self._run(_step, self._world, self._state, actions, observations, masks, costs)
+        self._unclaimed_masks = masks
         return observations, costs
 
     def _masks(self) -> np.ndarray:
-        packed = self._mask_bits.view(np.uint8)
-        return np.unpackbits(packed, 1, self._mask_size, "little").view(bool)
+        """The first to ask gets those that the step wrote, and anyone else a new array."""
+        masks, self._unclaimed_masks = self._unclaimed_masks, None
+        return self._look()[1] if masks is None else masks
+
+    def _look(self) -> tuple[np.ndarray, np.ndarray]:
+        observations, masks = self._blanks()
+        _observe(self._world, self._state, observations, masks)
+        return observations, masks
+
+    def _blanks(self) -> tuple[np.ndarray, np.ndarray]:
+        observations = np.empty((self.fleets, self.layout.size), np.float32)
+        return observations, np.empty((self.fleets, self._mask_size), bool)
 
     def _entry_names(self) -> list[str]:
         return [f"component {n}" for n in range(self.scenario.components)]
