@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy  # which loads `optimize` only on first use
 
 from baselines.solver import Model, calling_solver
 from fleet_env.scenarios.fleet import Slots
@@ -43,7 +43,7 @@ def assign_by_matching(tasks: Tasks, slots: Slots) -> np.ndarray:
     by_place = np.where(on_day, tasks.penalties[:, :-1, None], np.inf).min(axis=1)
     generic = np.repeat(tasks.penalties[:, -1:], count, axis=1)
     with calling_solver():
-        _, chosen = linear_sum_assignment(np.hstack([by_place, generic]))
+        _, chosen = scipy.optimize.linear_sum_assignment(np.hstack([by_place, generic]))
     day = np.append(places, np.nan)[np.minimum(chosen, len(places))]
     return np.where(np.isnan(day), own.shape[1], (tasks.waits == day[:, None]).argmax(axis=1))
 

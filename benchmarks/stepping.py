@@ -1,6 +1,7 @@
 """Steps a second, with observations and masks, against CartPole's."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
 
@@ -15,20 +16,18 @@ from fleet_env.rollout import mornings
 
 DAYS, SINGLE_EPISODES = 365, 32
 # A wide batch repeats these fleets. With fewer, the processor would learn their branches by heart.
-BATCH, WIDE_BATCH = 256, 2048
+BATCH, WIDE_BATCH, WIDE_ROUNDS = 256, 4096, 15
 # A real policy leaves most parts alone. Random choices, as in early training, are the worst case.
 AGENTS = ("preventive", "random")
 
 
 def measure() -> Iterator[Row]:
     for agent in AGENTS:
-        ours, theirs = seconds_each(batch(agent, BATCH, threads=1), cart_pole())
+        ours, theirs = seconds_each(batch(agent), cart_pole())
         work = f"{BATCH} cooling fleets, one core, `{agent}` actions"
         yield _beside_cart_pole(work, ours, theirs, at_least=4)
     for agent in AGENTS:
-        one, two = seconds_each(*(batch(agent, WIDE_BATCH, threads) for threads in (1, 2)))
-        work = f"{WIDE_BATCH:,} cooling fleets, two cores, `{agent}` actions"
-        yield Row(work, rate(two, "steps"), f"one core, {rate(one, 'steps')}", one / two, "x", 1.7)
+        yield from _on_two_cores(agent)
     for name in ("cooling", "engines", "brakes"):
         ours, theirs = seconds_each(single(name, "random"), cart_pole())
         yield _beside_cart_pole(f"a single {name} env, `random` actions", ours, theirs, 0.4)
@@ -60,26 +59,58 @@ def single(name: str, agent: str) -> Callable[[], int]:
 
     def work() -> int:
         for seed, actions in enumerate(episodes):
-            _replay(env, seed, actions)
+            env.reset(seed=seed)
+            _replay(env, actions)
         return SINGLE_EPISODES * DAYS
 
     return work
 
 
-def batch(agent: str, fleets: int, threads: int) -> Callable[[], int]:
-    envs = gym.make_vec("FleetEnv/Cooling-v0", fleets, days=DAYS, threads=threads)
-    actions = np.tile(_recording("cooling", agent, BATCH), (1, fleets // BATCH, 1))
+def batch(agent: str) -> Callable[[], int]:
+    envs = gym.make_vec("FleetEnv/Cooling-v0", BATCH, days=DAYS, threads=1)
 
     def work() -> int:
-        _replay(envs, [fleet % BATCH for fleet in range(fleets)], actions)
-        return fleets * DAYS
+        envs.reset(seed=0)
+        _replay(envs, _recording("cooling", agent, BATCH))
+        return BATCH * DAYS
 
     return work
 
 
-def _replay(env: Any, seed: int | list[int], actions: np.ndarray) -> None:
+def _on_two_cores(agent: str) -> Iterator[Row]:
+    """Two halves that never wait for each other show how much the second core has to give."""
+    actions = np.tile(_recording("cooling", agent, BATCH), (1, WIDE_BATCH // BATCH, 1))
+    first, second = (_stretches(half, threads=1) for half in np.split(actions, 2, axis=1))
+    with ThreadPoolExecutor(1) as other:
+
+        def halves() -> int:
+            theirs = other.submit(first)
+            return second() + theirs.result()
+
+        wholes = (_stretches(actions, threads) for threads in (1, 2))
+        one, two, apart = seconds_each(*wholes, halves, rounds=WIDE_ROUNDS)
+    work = f"{WIDE_BATCH:,} cooling fleets, two cores, `{agent}` actions"
+    baseline = f"one core, {rate(one, 'steps')}"
+    yield Row(work, rate(two, "steps"), baseline, one / two, at_least=1.7)
+    yield Row("the same as two separate halves", rate(apart, "steps"), baseline, one / apart)
+
+
+def _stretches(actions: np.ndarray, threads: int) -> Callable[[], int]:
+    """Each call plays the episodes' next few days."""
+    fleets = actions.shape[1]
+    envs = gym.make_vec("FleetEnv/Cooling-v0", fleets, days=DAYS, threads=threads)
+    envs.reset(seed=[fleet % BATCH for fleet in range(fleets)])  # type: ignore[arg-type]
+    stretches = iter(np.array_split(actions, WIDE_ROUNDS + 1))
+
+    def work() -> int:
+        _replay(envs, days := next(stretches))
+        return fleets * len(days)
+
+    return work
+
+
+def _replay(env: Any, actions: np.ndarray) -> None:
     action_masks = env.unwrapped.action_masks
-    env.reset(seed=seed)
     for action in actions:
         action_masks()
         env.step(action)

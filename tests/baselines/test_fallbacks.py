@@ -72,7 +72,7 @@ def test_alarm_keeps_its_bookings_and_fits_new_tasks_around_them(break_highs, fa
 
 
 def test_alarm_does_the_same_when_scipy_fails(monkeypatch):
-    monkeypatch.setattr("baselines.assignment.linear_sum_assignment", out_of_memory)
+    monkeypatch.setattr("scipy.optimize.linear_sum_assignment", out_of_memory)
     scenario = load_scenario("engines", aircraft=2)
     assert decide("alarm", scenario, **CROWDED) == ([0, 0, 3, 0], [0, 1])
 
