@@ -11,7 +11,7 @@ from fleet_env.fleet.state import FIRST_BOOKING, LEAVE, NONE, Record, State
 from fleet_env.jit import kernel
 from fleet_env.scenarios.schema import UNLIMITED
 
-GENERIC = -2  # a place that is no column of `slots`, and a booking for no day but today
+GENERIC = -2  # in place of a day: booked into the generic slot, which is always today
 
 
 @kernel
@@ -26,7 +26,9 @@ def is_known(rules: Record, slot: Record, today: int) -> bool:
 
 @kernel
 def is_open(rules: Record, slot: Record, today: int) -> bool:
-    return (slot.day >= today + rules.notice_days) & (slot.day < today + rules.known_days)
+    # One comparison does for both ends, since a negative number wraps round to a huge one.
+    past_notice = np.uint64(slot.day - today - rules.notice_days)
+    return bool(past_notice < np.uint64(rules.known_days - rules.notice_days))
 
 
 @kernel
@@ -148,12 +150,12 @@ def _serve(
         generic = ~own & (request.wanted == 0) & (already | (generic_left > 0))
         generic_left -= generic & ~already
         in_generic += generic * (request.tail - in_generic)
-        request.place = NONE + own * (request.wanted - NONE) + generic * (GENERIC - NONE)
+        request.own, request.generic = own, generic
 
 
 @kernel
 def _is_refused_move(request: Record) -> bool:
-    return (request.place == NONE) & (request.moves > 0)
+    return request.moves > request.own + request.generic
 
 
 @kernel
@@ -174,7 +176,7 @@ def _withdraw(requests: np.ndarray, slots: np.ndarray, diary: np.ndarray) -> int
     """Take back the places that were given, strike out the refused moves, and count the rest."""
     count = 0
     for request in requests:
-        _load(slots[request.tail, max(request.place, 0)], diary, -int(request.place >= 0))
+        _load(slots[request.tail, request.wanted], diary, -np.int64(request.own))
         kept = not _is_refused_move(request)
         requests[count] = request
         count += kept
@@ -183,15 +185,16 @@ def _withdraw(requests: np.ndarray, slots: np.ndarray, diary: np.ndarray) -> int
 
 @kernel
 def _confirm(rules: Record, state: State, index: int, requests: np.ndarray) -> None:
-    fleet, rejected, moves = state.fleets[index], 0, 0
+    parts, slots, bills = state.parts[index], state.slots[index], state.bills[index]
+    granted, moves, fee = 0, 0, rules.reschedule_cost
     for request in requests:
-        part, placed = state.parts[index, request.tail, request.position], request.place != NONE
-        day = state.slots[index, request.tail, request.wanted].day
-        day = GENERIC if request.place == GENERIC else day
-        part.booked_on = day if placed else part.booked_on
-        moved = placed & (request.moves > 0)
-        state.bills[index, request.tail] += moved * rules.reschedule_cost
-        rejected += not placed
+        own, generic = np.int64(request.own), np.int64(request.generic)
+        part, day = parts[request.tail, request.position], slots[request.tail, request.wanted].day
+        part.booked_on = own * day + generic * GENERIC + (1 - own - generic) * part.booked_on
+        moved = (own + generic) * request.moves
+        if fee:
+            bills[request.tail] += moved * fee
+        granted += own + generic
         moves += moved
-    fleet.rejected_actions += rejected
-    fleet.reschedules += moves
+    state.fleets[index].rejected_actions += len(requests) - granted
+    state.fleets[index].reschedules += moves

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleet_env.fleet.bookings import column_of, is_fixed, is_known, page, room
+from fleet_env.fleet.bookings import column_of, is_fixed, page, room
 from fleet_env.fleet.state import LEAVE, NONE, REPLACE_TODAY, Record, State, World
 from fleet_env.jit import kernel
 
@@ -55,11 +55,10 @@ def _observe_parts(world: World, state: State, index: int, out: np.ndarray) -> N
 def _observe_slots(rules: Record, state: State, index: int, out: np.ndarray) -> None:
     today, diary = state.fleets[index].today, state.diary[index]
     slot_wait, slot_room = out[rules.at_slot_wait :], out[rules.at_slot_room :]
-    slots = state.slots[index].flat
-    for at in range(len(slots)):
-        slot_wait[at] = slots[at].day - today if is_known(rules, slots[at], today) else FAR
-    for at in range(len(slots)):
-        slot_room[at] = room(rules, slots[at], diary, today)
+    for entry, slot in enumerate(state.slots[index].flat):
+        # The scale cuts off the wait for a slot that is not known yet, and for none.
+        wait, free = np.uint32(slot.day - today), room(rules, slot, diary, today)
+        slot_wait[np.uint64(entry)], slot_room[np.uint64(entry)] = wait, free
 
 
 @kernel

@@ -51,7 +51,8 @@ REQUEST = np.dtype(
         ("wanted", "u1"),  # a column of the aircraft's slots
         ("moves", "i1"),  # whether the part has a booking already
         ("held", "u1"),  # that booking's column
-        ("place", "i2"),  # where it landed
+        ("own", "u1"),  # whether it got that slot
+        ("generic", "u1"),  # or else the generic one
     ]
 )
 SLOT = np.dtype([("day", "i4"), ("tasks", "i4")])
