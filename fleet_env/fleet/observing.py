@@ -55,10 +55,17 @@ def _observe_parts(world: World, state: State, index: int, out: np.ndarray) -> N
 def _observe_slots(rules: Record, state: State, index: int, out: np.ndarray) -> None:
     today, diary = state.fleets[index].today, state.diary[index]
     slot_wait, slot_room = out[rules.at_slot_wait :], out[rules.at_slot_room :]
-    for entry, slot in enumerate(state.slots[index].flat):
+    slots = state.slots[index]
+    for at, slot in enumerate(slots.flat):
         # The scale cuts off the wait for a slot that is not known yet, and for none.
-        wait, free = np.uint32(slot.day - today), room(rules, slot, diary, today)
-        slot_wait[np.uint64(entry)], slot_room[np.uint64(entry)] = wait, free
+        slot_wait[np.uint64(at)] = np.uint32(slot.day - today)
+    if rules.slots_limited:
+        for at, slot in enumerate(slots.flat):
+            slot_room[np.uint64(at)] = room(rules, slot, diary, today)
+    else:  # the same, in a loop that vectorises
+        soonest, unknown = np.float32(rules.notice_days), np.float32(rules.known_days)
+        for at in range(slots.size):
+            slot_room[at] = FAR * ((slot_wait[at] >= soonest) & (slot_wait[at] < unknown))
 
 
 @kernel
