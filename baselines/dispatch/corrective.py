@@ -32,6 +32,6 @@ def _with_work(mission: Mission, plan: Plan, tail: int, modules: np.ndarray) -> 
     renewed = plan.renewed.copy()
     renewed[tail] |= modules
     durations = (renewed * mission.minutes).max(axis=1)
-    anywhere = np.full(len(renewed), ANY_STATION)
-    stations = fit_work(durations, anywhere, mission.stations, mission.preparation)
+    anywhere = np.full((1, len(renewed)), ANY_STATION)
+    (stations,) = fit_work(durations[None], anywhere, mission.stations, mission.preparation)
     return mission.plan(renewed, stations) if stations[durations > 0].all() else plan

@@ -49,12 +49,7 @@ class DispatchSimulator(Simulator):
         renewed = self._maintain(orders[..., :FLY] > 0, orders[..., STATION].copy())
         hazards = (self._hazards * ~renewed).sum(axis=2)  # Eq. 8-9
         asked = orders[..., FLY] > 0
-        cleared = np.array(
-            [
-                line_up(*each, scenario.flying, *self._limits)
-                for each in zip(hazards, asked, strict=True)
-            ]
-        )
+        cleared = line_up(hazards, asked, scenario.flying, *self._limits)
         short = scenario.flying - cleared.sum(axis=1)
         flown = cleared & (short == 0)[:, None]
         self._wear(flown)
@@ -77,11 +72,7 @@ class DispatchSimulator(Simulator):
         """Renew the requested modules of each aircraft that a station has time for."""
         scenario, sums = self.scenario, self._sums
         durations = (requested * self._minutes).max(axis=2)  # Eq. 5
-        limits = (scenario.stations, scenario.preparation_minutes)
-        served = (
-            np.array([fit_work(*each, *limits) for each in zip(durations, stations, strict=True)])
-            > 0
-        )
+        served = fit_work(durations, stations, scenario.stations, scenario.preparation_minutes) > 0
         renewed = requested & served[..., None]
         sums["visits"] += served.sum(axis=1)
         sums["replacements"] += renewed.sum(axis=(1, 2))

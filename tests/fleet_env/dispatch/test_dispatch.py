@@ -56,8 +56,9 @@ def test_a_full_station_drops_the_work_and_the_mission_is_scrubbed():
 
 
 def test_named_stations_come_first_and_then_the_longest_job():
-    durations, wanted = np.array([20.0, 50, 0, 30, 35]), np.array([0, 0, 2, 1, 0])
-    assert fit_work(durations, wanted, 2, 60.0).tolist() == [1, 2, 0, 1, 0]
+    durations = np.array([[20.0, 50, 0, 30, 35]] * 2)
+    wanted = np.array([[0, 0, 2, 1, 0], [0, 0, 0, 0, 0]])
+    assert fit_work(durations, wanted, 2, 60.0).tolist() == [[1, 2, 0, 1, 0], [2, 1, 0, 0, 2]]
 
 
 @pytest.mark.parametrize(
@@ -65,8 +66,8 @@ def test_named_stations_come_first_and_then_the_longest_job():
     [([], 9, [0, 1]), ([2], 9, [0, 2]), ([3], 9, [0, 1]), ([1, 2], 3.5, [0, 1]), ([], 2, [0])],
 )
 def test_the_line_up_follows_wishes_as_far_as_the_limits_allow(asked, mission_limit, cleared):
-    wishes = np.isin(range(4), asked)
-    chosen = line_up(np.array([1.0, 2, 3, 5]), wishes, 2, 4.0, float(mission_limit))
+    wishes = np.isin([range(4)], asked)
+    chosen = line_up(np.array([[1.0, 2, 3, 5]]), wishes, 2, 4.0, float(mission_limit))
     assert np.flatnonzero(chosen).tolist() == cleared
 
 
