@@ -4,7 +4,7 @@ import argparse
 import sys
 from importlib import import_module
 
-from benchmarks.measure import Row
+from benchmarks.measure import Row, rounded
 
 GROUPS = ("stepping", "scaling", "starting", "training", "milp", "particle_filter")
 
@@ -25,10 +25,11 @@ def main() -> None:
 
 
 def _line(row: Row) -> str:
-    spread = f" ({min(row.values):.3g} to {max(row.values):.3g})" * (len(row.values) > 1)
+    spread = f" ({rounded(min(row.values))} to {rounded(max(row.values))})"
     limits = (("at least", row.at_least), ("at most", row.at_most))
     target = " ".join(f"{words} {limit:g}{row.unit}" for words, limit in limits if limit)
-    cells = (row.work, row.ours, row.baseline, f"{row.value:.3g}{row.unit}{spread}", target)
+    figure = f"{rounded(row.value)}{row.unit}{spread * (len(row.values) > 1)}"
+    cells = (row.work, row.ours, row.baseline, figure, target)
     return f"| {' | '.join(cells)}{', **missed**' * row.missed} |"
 
 

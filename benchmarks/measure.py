@@ -54,4 +54,9 @@ def duration(seconds: np.ndarray | float) -> str:
         (each for each in ((1, "s"), (1e3, "ms"), (1e6, "µs")) if typical * each[0] >= 1),
         (1e9, "ns"),
     )
-    return f"{typical * scale:.3g} {unit}"
+    return f"{rounded(typical * scale)} {unit}"
+
+
+def rounded(value: float) -> str:
+    """To three significant digits, with no exponent."""
+    return f"{float(f'{value:.3g}'):,g}"

@@ -52,8 +52,7 @@ def _against_literal(scenario: FleetScenario) -> Row:
     return Row(
         "one 60-month `milp` episode on cooling",
         duration(ours),
-        f"{duration(literal)}: the literal model through PuLP, scaled up from {len(sample)} "
-        f"evenly spaced windows of {len(windows)}, each with the same optimum as ours",
+        f"the literal model, {duration(literal)} (from {len(sample)} of {len(windows)} windows)",
         literal / ours,
         at_least=10,
     )
@@ -88,14 +87,14 @@ def _by_fleet_size(cooling: FleetScenario) -> Iterator[Row]:
         yield Row(
             f"the same with {aircraft} aircraft, mean of {len(SEEDS)} seeds",
             duration(ours),
-            f"{paper:,} s: the paper's Table 3, with Gurobi on other hardware",
+            f"the paper, {paper:,} s",
             ours,
             unit=" s",
         )
     yield Row(
         "120 aircraft against 13",
         duration(seconds[-1]),
-        duration(seconds[0]),
+        f"13 aircraft, {duration(seconds[0])}",
         seconds[-1] / seconds[0],
         at_most=15,
     )

@@ -41,8 +41,7 @@ def measure() -> Iterator[Row]:
     yield Row(
         f"particle-filter forecast, {PARTICLES:,} particles",
         duration(seconds[0]),
-        f"{duration(seconds[1])}: plain NumPy; "
-        f"the paper reports {PAPER_SECONDS} s on other hardware",
+        f"plain NumPy, {duration(seconds[1])}; the paper, {PAPER_SECONDS} s",
         seconds[1] / seconds[0],
     )
 

@@ -37,11 +37,15 @@ def measure() -> Iterator[Row]:
 def _train(out: Path, *options: str) -> tuple[dict, float]:
     """A run's document, and its peak in gigabytes."""
     command = [sys.executable, str(TRAIN), "cooling", "--out", str(out), "--json", *options]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        assert process.stdout is not None
-        document = json.load(process.stdout)
-        usage = os.wait4(process.pid, 0)[2]
-    return document, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    document, log = out.with_suffix(".json"), out.with_suffix(".log")
+    with document.open("wb") as stdout, log.open("wb") as stderr:
+        process = subprocess.Popen(command, stdout=stdout, stderr=stderr)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise RuntimeError(f"train.py exited with {process.returncode}:\n{log.read_text()}")
+    unit = 1 if sys.platform == "darwin" else 1024
+    return json.loads(document.read_bytes()), usage.ru_maxrss * unit / 1e9
 
 
 def _stock_rate() -> float:
