@@ -31,7 +31,7 @@ def is_resuming(asked: bool, given: Path | None) -> bool:
 
 
 def holds_nothing(folder: Path) -> bool:
-    return all(entry.name.startswith(".") for entry in folder.glob("*"))
+    return not folder.is_file() and all(entry.name.startswith(".") for entry in folder.glob("*"))
 
 
 @contextmanager
