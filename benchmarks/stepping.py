@@ -16,7 +16,7 @@ from fleet_env.rollout import mornings
 
 DAYS, SINGLE_EPISODES = 365, 32
 # A wide batch repeats these fleets. With fewer, the processor would learn their branches by heart.
-BATCH, WIDE_BATCH, WIDE_ROUNDS = 256, 4096, 15
+BATCH, WIDE_BATCH, WIDE_ROUNDS = 256, 4096, 45
 # A real policy leaves most parts alone. Random choices, as in early training, are the worst case.
 AGENTS = ("preventive", "random")
 
