@@ -176,7 +176,7 @@ def _withdraw(requests: np.ndarray, slots: np.ndarray, diary: np.ndarray) -> int
     """Take back the places that were given, strike out the refused moves, and count the rest."""
     count = 0
     for request in requests:
-        _load(slots[request.tail, request.wanted], diary, -np.int64(request.own))
+        _load(slots[request.tail, request.wanted], diary, -1 * request.own)
         kept = not _is_refused_move(request)
         requests[count] = request
         count += kept
@@ -186,7 +186,7 @@ def _withdraw(requests: np.ndarray, slots: np.ndarray, diary: np.ndarray) -> int
 @kernel
 def _confirm(rules: Record, state: State, index: int, requests: np.ndarray) -> None:
     parts, slots, bills = state.parts[index], state.slots[index], state.bills[index]
-    granted, moves, fee = 0, 0, rules.reschedule_cost
+    granted, moves, fee = np.int64(0), 0, rules.reschedule_cost
     for request in requests:
         own, generic = np.int64(request.own), np.int64(request.generic)
         part, day = parts[request.tail, request.position], slots[request.tail, request.wanted].day
