@@ -23,8 +23,7 @@ from fleet_env import InputError, LifeBank, Lives, load_bank, load_scenario
 from fleet_env.dispatch.table import TABLE, read_forecasts
 from fleet_env.env import make_simulator
 from fleet_env.prognostics.engines.cmapss import Cmapss, read_engines
-from fleet_env.prognostics.own import histories
-from fleet_env.tables import reading, sheets
+from fleet_env.tables import reading, workbooks
 from tests.support.engines import as_text, invented_table
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -167,8 +166,8 @@ def test_a_tables_shape_is_limited(text, message):
 @pytest.mark.parametrize(
     ("module", "limit", "message"),
     [
-        (sheets, "MAX_SHEET_ROWS", "file.dat, rows: 8"),
-        (sheets, "MAX_SHEET_CELLS", "file.dat, cells: 8"),
+        (workbooks, "MAX_SHEET_ROWS", "file.dat: more than the limit of 7 rows"),
+        (workbooks, "MAX_SHEET_CELLS", "file.dat: more than the limit of 7 cells"),
         (reading, "MAX_CELLS", "file.dat, rows x columns: 36"),
     ],
 )
@@ -182,14 +181,41 @@ def test_a_workbooks_shape_is_limited(tmp_path, monkeypatch, module, limit, mess
         READERS["table"](tmp_path / "file.dat")
 
 
-def test_short_records_cannot_ask_for_endless_forecasts(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("rows", "last_cell", "message"),
+    [
+        (2**20, "", "1,048,576 rows"),
+        (1300, '<c r="XFD{0}"><v>1</v></c>', "20,000,000 cells"),
+        (1300, '<c r="XFC{0}" t="inlineStr"><is><t>a</t></is></c><c r="XFD{0}"/>', "0 cells"),
+    ],
+    ids=["tall", "wide", "wide with words"],
+)
+def test_an_oversized_sheet_is_refused_unread(tmp_path, rows, last_cell, message):
+    book = openpyxl.Workbook()
+    book.active.append(TABLE.required)
+    book.save(tmp_path / "empty.xlsx")
+    with zipfile.ZipFile(tmp_path / "empty.xlsx") as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    row = f'<row r="{{0}}"><c r="A{{0}}"><v>1</v></c>{last_cell}</row>'
+    end, sheet = b"</sheetData>", "xl/worksheets/sheet1.xml"
+    body = "".join(map(row.format, range(2, rows + 2))).encode()
+    members[sheet] = members[sheet].replace(end, body + end)
+    path = saved(tmp_path, zipped(members))
+    with refused(f"file.dat: more than the limit of .*{message}", mebibytes=32):
+        READERS["table"](path)
+
+
+def test_short_records_cannot_ask_for_endless_forecasts(tmp_path):
     rows = "".join(f"{unit},{age},1\n" for unit in range(3000) for age in (0, 36_500))
     lives = {"path": saved(tmp_path, f"unit,age,rul\n{rows}".encode())}
     with refused("file.dat, days that its units span: 109,503,000", mebibytes=16):
         load_bank(load_scenario("cooling", lives=lives | {"source": "forecasts"}))
-    monkeypatch.setattr(histories, "MAX_ROWS", 5999)
-    with pytest.raises(InputError, match=r"file\.dat, rows: 6,000"):
-        load_bank(load_scenario("cooling", lives=lives | {"source": "histories"}))
+
+
+def test_too_many_histories_are_refused_unread(tmp_path):
+    path = saved(tmp_path, b"unit,age,x\n" + b"1,1,1\n" * 2_000_000)
+    with refused("file.dat, lines: 2,000,001 is more than the limit", mebibytes=128):
+        load_bank(load_scenario("cooling", lives={"source": "histories", "path": path}))
 
 
 def test_lives_that_share_rows_are_not_written_out_without_end(cli):

@@ -12,10 +12,12 @@ from pathlib import Path
 
 from fleet_env.errors import InputError, require_at_most
 from fleet_env.tables.cells import Cells
-from fleet_env.tables.sheets import WORKBOOK, Row, Sheet, candidates
+from fleet_env.tables.sheets import WORKBOOK, Sheet, candidates
+from fleet_env.tables.workbooks import Row
 from fleet_env.text import read_bytes
 
 MAX_TABLE_BYTES = 2**26
+MAX_LINES = 5_000_000
 MAX_COLUMNS = 16_384  # Excel's own
 MAX_CELLS = 50_000_000
 HEADER_SEARCH_ROWS = 30
@@ -30,6 +32,7 @@ class Columns:
     """From a pattern for a header, in lower case and without punctuation, to its column."""
     by_position: bool = False
     keep_others: bool = False
+    max_lines: int = MAX_LINES
 
     def name_of(self, header: str) -> str:
         without_unit = re.sub(r"\(.*\)|\[.*\]", "", unicodedata.normalize("NFKC", header))
@@ -49,7 +52,7 @@ def read_table(path: Path, columns: Columns) -> Cells:
 
 def parse_table(content: bytes, name: str, columns: Columns, limit: int) -> Cells:
     """Titles, empty rows, comments, repeats of the header and a last row of totals are left out."""
-    sheet, top = _choose(candidates(content, name, limit), name, columns)
+    sheet, top = _choose(candidates(content, name, limit, columns.max_lines), name, columns)
     # A comment may name the columns too, but a true header goes before it.
     found = [(_known(cells, columns), not cells[0].startswith("#")) for _, cells in top]
     if max(found)[0]:
@@ -59,9 +62,9 @@ def parse_table(content: bytes, name: str, columns: Columns, limit: int) -> Cell
     else:
         header, rows = list(columns.required), [*top, *sheet.rows]
         positions = {column: at for at, column in enumerate(header)}
-        first_row = next((row for row in rows if not _is_comment(row[1], len(header))), rows[0])
+        first_row = next((row for row in rows if not _is_comment(row[1], header, sheet)), rows[0])
         _require_numbers(first_row, sheet.name, columns)
-    body = [row for row in rows if not _is_comment(row[1], len(header))]
+    body = [row for row in rows if not _is_comment(row[1], header, sheet)]
     if body and _TOTALS.fullmatch(next(filter(None, body[-1][1]))):
         body.pop()
     if not body:
@@ -150,11 +153,14 @@ def _require_numbers(first: Row, name: str, columns: Columns) -> None:
         raise InputError(f"{name}, line {number}: neither numbers nor a header that names {wanted}")
 
 
-def _is_comment(cells: list[str], width: int) -> bool:
+def _is_comment(cells: list[str], header: list[str], sheet: Sheet) -> bool:
     """A tail number may begin with "#" too, and so do a spreadsheet's errors."""
     if not cells[0].startswith("#") or re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", cells[0]):
         return False
-    return len(cells) != width or not any(cells[1:])
+    # A workbook's row is short if its last cells are empty, so there it takes words to tell.
+    if sheet.separator == WORKBOOK and not re.search(r"\s[^\W\d]", cells[0]):
+        return not any(cells[1:])
+    return len(cells) != len(header) or not any(cells[1:])
 
 
 def _trimmed(cells: list[str]) -> list[str]:

@@ -1,27 +1,21 @@
 """From a file's bytes to rows of text cells, in each way that it might be split."""
 
 import csv
-import datetime as dt
 import gzip
 import io
-import warnings
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fleet_env.errors import InputError, require_at_most
-from fleet_env.text import decode_leniently, open_zip, require_true_sizes, unpack
+from fleet_env.tables.workbooks import Row, visible_sheets
+from fleet_env.text import decode_leniently, unpack
 
 # Commas come late: beside another separator they are decimal commas.
 SEPARATORS = (";", "\t", "|", ",", " ")
 WORKBOOK = ""
-MAX_LINES = 5_000_000
 MAX_LINE_CHARACTERS = 1_000_000
-MAX_SHEET_ROWS = 2**20  # Excel's own
-MAX_SHEET_CELLS = 20_000_000
 LONGEST_VALUE = 500
-
-Row = tuple[int, list[str]]  # its line, and its cells
 
 
 class Sheet(NamedTuple):
@@ -31,16 +25,17 @@ class Sheet(NamedTuple):
     legacy: bool = False  # it is in a code page, which was taken for Windows-1252
 
 
-def candidates(content: bytes, name: str, limit: int) -> list[Sheet]:
+def candidates(content: bytes, name: str, limit: int, max_lines: int) -> list[Sheet]:
     """Each visible sheet of a workbook, or a text under each separator."""
     if content.startswith(b"\x1f\x8b"):
         content = unpack(partial(gzip.GzipFile, fileobj=io.BytesIO(content)), name, limit)
     if content.startswith(b"PK\x03\x04"):
-        return _workbook(content, name, limit)
+        sheets = visible_sheets(content, name, limit)
+        return [Sheet(place, WORKBOOK, _filled(rows)) for place, rows in sheets]
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name}: an old or protected Excel file; save it as .xlsx or CSV")
     text, legacy = decode_leniently(content, name)
-    require_at_most(MAX_LINES, text.count("\n"), f"{name}, lines")
+    require_at_most(max_lines, text.count("\n"), f"{name}, lines")
     lines = text.split("\n")
     require_at_most(MAX_LINE_CHARACTERS, max(map(len, lines)), f"{name}, characters on one line")
     return [Sheet(name, each, _filled(_split(lines, each, name)), legacy) for each in SEPARATORS]
@@ -74,45 +69,3 @@ def _split(lines: list[str], separator: str, name: str) -> Iterator[Row]:
             start = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{name}, line {start}: {error}") from None
-
-
-def _workbook(content: bytes, name: str, limit: int) -> list[Sheet]:
-    try:
-        # XML takes several times the room of plain text.
-        require_true_sizes(open_zip(io.BytesIO(content), name, 4 * limit), name)
-        import openpyxl
-
-        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    except (InputError, ImportError):
-        raise
-    except Exception as error:  # openpyxl lets those of its parsers through
-        raise InputError(f"{name}: not an .xlsx workbook, or a damaged one") from error
-    visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    places = [f"{name}, sheet {sheet.title!r}" if len(visible) > 1 else name for sheet in visible]
-    return [
-        Sheet(place, WORKBOOK, _filled(_sheet_rows(sheet, place)))
-        for sheet, place in zip(visible, places, strict=True)
-    ]
-
-
-def _sheet_rows(sheet: Any, name: str) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some programs write a wrong size
-    number = cells = 0
-    try:
-        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            if number > MAX_SHEET_ROWS or (cells := cells + len(values)) > MAX_SHEET_CELLS:
-                break
-            yield number, ["" if value is None else _as_text(value) for value in values]
-    except Exception as error:
-        raise InputError(f"{name}: a damaged workbook") from error
-    require_at_most(MAX_SHEET_ROWS, number, f"{name}, rows")
-    require_at_most(MAX_SHEET_CELLS, cells, f"{name}, cells")
-
-
-def _as_text(value: Any) -> str:
-    if isinstance(value, dt.date):
-        return value.isoformat()[:10]
-    if isinstance(value, float):
-        return f"{value:.0f}" if value.is_integer() else repr(value)
-    return str(value)

@@ -73,6 +73,22 @@ def test_a_name_that_begins_like_a_comment_is_kept():
     assert read(CLEAN.replace("B 2", "# 2"))[0] == ["Zoë", "# 2"]
 
 
+@pytest.mark.parametrize("tail", ["#2", "# 2"])
+def test_such_a_name_is_kept_in_a_workbook_row_that_ends_early(tail):
+    header, comment = ["tail", "cost", "date", "remark"], ["# checked", "twice"]
+    assert read(workbook([header, comment, [tail, 7, "2027-03-25"]]))[0] == [tail]
+
+
+def test_empty_cells_with_a_format_count_for_nothing():
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    rows = [COLUMNS.required, *([f"T{n}", n, "2027-03-25"] for n in range(1300))]
+    for number, row in enumerate(rows, 1):
+        book.active.append(row)
+        book.active[f"XFD{number}"].number_format = "0.00"
+    book.save(saved)
+    assert read(saved.getvalue())[1] == list(range(1300))
+
+
 def test_a_code_page_is_read_and_owned_up_to_only_where_it_matters(recwarn):
     assert read(f"Coûts\n{CLEAN.replace('ë', 'e')}".encode("cp1252"))[1:] == RIGHT[1:]
     assert not recwarn

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import lfilter
 
-from fleet_env.errors import InputError, require_at_most
+from fleet_env.errors import InputError
 from fleet_env.prognostics.bank import LifeBank
 from fleet_env.prognostics.own.units import (
     ALIASES,
@@ -24,8 +24,9 @@ from fleet_env.scenarios.lives import TableLives
 from fleet_env.tables.reading import Columns, read_table
 from fleet_env.tables.vocabulary import FORECAST
 
+MAX_LINES = 2_000_000  # each becomes hundreds of features
 # A column of true RULs is often kept beside the sensors, and must not be taken for one.
-TABLE = Columns(("unit", "age"), aliases=ALIASES | FORECAST, keep_others=True)
+TABLE = Columns(("unit", "age"), aliases=ALIASES | FORECAST, keep_others=True, max_lines=MAX_LINES)
 NOT_SENSORS = {
     "unit",
     "age",
@@ -42,12 +43,10 @@ FOURIER_FEATURES, RIDGE, FOLDS = 200, 3e-4, 5
 # It learns RULs up to this many horizons, so that a healthy unit's forecast clears the horizon.
 CAP = 1.5
 MAX_SENSORS = 200
-MAX_ROWS = 2_000_000  # each becomes hundreds of features
 
 
 def build_bank(lives: TableLives) -> LifeBank:
     cells = read_table(Path(lives.path), TABLE)
-    require_at_most(MAX_ROWS, len(cells.lines), f"{cells.name}, rows")
     units, others = read_units(cells, lives.per_day), cells.columns.keys() - NOT_SENSORS
     sensors = sorted(column for column in others if not cells.is_text(column))
     if not 1 <= len(sensors) <= MAX_SENSORS:
