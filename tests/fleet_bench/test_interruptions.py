@@ -135,6 +135,14 @@ def test_a_full_disk_is_reported_and_loses_nothing(cli, monkeypatch, name):
     assert without_times(cli(line, "cut", "--resume")) == without_times(cli(line, "whole"))
 
 
+def test_a_file_is_not_taken_for_an_empty_run(cli):
+    Path("notes").write_text("mine")
+    error = cli(COMMANDS["benchmark"], "--resume", "--out", "notes", fails=True)
+    assert "Not a directory" in error
+    assert "afresh" not in error
+    assert Path("notes").read_text() == "mine"
+
+
 def test_a_benchmark_keeps_its_episodes_until_it_ends_even_without_a_folder(cli, monkeypatch):
     def interrupt(results):
         raise KeyboardInterrupt
