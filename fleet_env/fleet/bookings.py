@@ -176,7 +176,7 @@ def _withdraw(requests: np.ndarray, slots: np.ndarray, diary: np.ndarray) -> int
     """Take back the places that were given, strike out the refused moves, and count the rest."""
     count = 0
     for request in requests:
-        _load(slots[request.tail, request.wanted], diary, -1 * request.own)
+        _load(slots[request.tail, request.wanted], diary, -1 * request.own)  # own is unsigned
         kept = not _is_refused_move(request)
         requests[count] = request
         count += kept
