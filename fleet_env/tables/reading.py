@@ -158,7 +158,7 @@ def _is_comment(cells: list[str], header: list[str], sheet: Sheet) -> bool:
     if not cells[0].startswith("#") or re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", cells[0]):
         return False
     # A workbook's row is short if its last cells are empty, so there it takes words to tell.
-    if sheet.separator == WORKBOOK and not re.search(r"\s[^\W\d]", cells[0]):
+    if sheet.separator == WORKBOOK and not re.match(r"#+\s+[^\W\d]", cells[0]):
         return not any(cells[1:])
     return len(cells) != len(header) or not any(cells[1:])
 

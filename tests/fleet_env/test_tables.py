@@ -73,7 +73,7 @@ def test_a_name_that_begins_like_a_comment_is_kept():
     assert read(CLEAN.replace("B 2", "# 2"))[0] == ["Zoë", "# 2"]
 
 
-@pytest.mark.parametrize("tail", ["#2", "# 2"])
+@pytest.mark.parametrize("tail", ["#2", "# 2", "#2 left", "# 2 left", "#A left"])
 def test_such_a_name_is_kept_in_a_workbook_row_that_ends_early(tail):
     header, comment = ["tail", "cost", "date", "remark"], ["# checked", "twice"]
     assert read(workbook([header, comment, [tail, 7, "2027-03-25"]]))[0] == [tail]
