@@ -186,7 +186,11 @@ def test_a_workbooks_shape_is_limited(tmp_path, monkeypatch, module, limit, mess
     [
         (2**20, "", "1,048,576 rows"),
         (1300, '<c r="XFD{0}"><v>1</v></c>', "20,000,000 cells"),
-        (1300, '<c r="XFC{0}" t="inlineStr"><is><t>a</t></is></c><c r="XFD{0}"/>', "0 cells"),
+        (
+            1300,
+            '<c r="XFC{0}" t="inlineStr"><is><t>a</t></is></c><c r="XFD{0}"/>',
+            "20,000,000 cells",
+        ),
     ],
     ids=["tall", "wide", "wide with words"],
 )
@@ -201,7 +205,7 @@ def test_an_oversized_sheet_is_refused_unread(tmp_path, rows, last_cell, message
     body = "".join(map(row.format, range(2, rows + 2))).encode()
     members[sheet] = members[sheet].replace(end, body + end)
     path = saved(tmp_path, zipped(members))
-    with refused(f"file.dat: more than the limit of .*{message}", mebibytes=32):
+    with refused(f"file.dat: more than the limit of {message}", mebibytes=32):
         READERS["table"](path)
 
 

@@ -86,6 +86,7 @@ def _survey(sheet: Any, name: str) -> None:
 
 
 def _require_small(rows: int, cells: int, name: str) -> None:
+    """The counts are those so far, so the messages leave them out."""
     if rows > MAX_SHEET_ROWS:
         raise InputError(f"{name}: more than the limit of {MAX_SHEET_ROWS:,} rows")
     if cells > MAX_SHEET_CELLS:
