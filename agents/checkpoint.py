@@ -12,9 +12,9 @@ from agents.files import NetworkShape, as_weights
 from agents.settings import PpoSettings
 from fleet_env import InputError, Scenario
 from fleet_env.errors import quote
+from fleet_env.files.storage import open_archive, save_archive
+from fleet_env.files.validation import Header, Table, validate
 from fleet_env.scenarios.loading import scenario_from
-from fleet_env.storage import open_archive, save_archive
-from fleet_env.validation import Header, Table, validate
 
 if TYPE_CHECKING:  # slow to import, and a faulty file is refused without it
     import torch
@@ -121,7 +121,7 @@ class Checkpoint:
 
     def _shapes(self, with_moments: bool) -> dict[str, tuple[int, ...]]:
         """What `capture` keeps. Adam has no moments until a rollout has held a decision."""
-        from agents.rows import make_encoder
+        from agents.encoders import make_encoder
 
         encoder = make_encoder(self.scenario, self.settings)
         weights = NetworkShape(

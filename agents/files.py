@@ -8,8 +8,8 @@ from pydantic import Field
 
 from agents.settings import MAX_WIDTH, PpoSettings
 from fleet_env import InputError, Scenario
-from fleet_env.storage import open_archive, require_arrays
-from fleet_env.validation import Header, Table, validate
+from fleet_env.files.storage import open_archive, require_arrays
+from fleet_env.files.validation import Header, Table, validate
 
 FORMAT, VERSION = "policy", 1
 POLICY_FILE = "policy.npz"

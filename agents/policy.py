@@ -9,13 +9,13 @@ import numpy as np
 import torch
 
 from agents.encoder import Rows
+from agents.encoders import make_encoder, require_fit
 from agents.files import FORMAT, VERSION, policy_file, read_policy, shipped_weights
-from agents.network import AircraftNetwork
-from agents.rows import make_encoder, require_fit
+from agents.ppo.network import AircraftNetwork
 from agents.settings import PpoSettings
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.errors import blaming
-from fleet_env.storage import save_archive
+from fleet_env.files.storage import save_archive
 
 __all__ = ["TrainedPolicy"]
 

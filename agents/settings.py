@@ -6,7 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from fleet_env import Scenario, load_scenario
 from fleet_env.errors import require_at_most
-from fleet_env.validation import Table
+from fleet_env.files.validation import Table
 
 MAX_WIDTH = 1024
 MAX_ROLLOUT_AIRCRAFT_DAYS = 1_000_000_000

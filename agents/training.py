@@ -10,7 +10,7 @@ import torch
 from agents.checkpoint import Checkpoint
 from agents.files import POLICY_FILE
 from agents.policy import TrainedPolicy
-from agents.ppo import Learner
+from agents.ppo.learner import Learner
 from fleet_env.rollout import play
 
 EVALUATIONS = 8

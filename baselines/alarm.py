@@ -9,7 +9,7 @@ from pydantic import Field
 from baselines.scheduler import Scheduler, ScheduleSettings
 from baselines.settings import steps
 from fleet_env.fleet.observation import Observation
-from fleet_env.scenarios.fleet import FleetScenario
+from fleet_env.fleet.scenario import FleetScenario
 
 
 class AlarmSettings(ScheduleSettings):

@@ -7,7 +7,7 @@ import numpy as np
 import scipy  # which loads `optimize` only on first use
 
 from baselines.solver import Model, calling_solver
-from fleet_env.scenarios.fleet import Slots
+from fleet_env.fleet.scenario import Slots
 from fleet_env.scenarios.schema import as_number
 
 UNPLACED = -1

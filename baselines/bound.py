@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env.fleet.hindsight import Hindsight
-from fleet_env.jit import jit, kernel
-from fleet_env.scenarios.fleet import FleetScenario
+from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.runtime.compilation import jit, kernel
 from fleet_env.scenarios.schema import as_number
 
 # Lives after these are taken to be free, and any prices give a bound, so neither limit breaks it.

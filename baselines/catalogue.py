@@ -18,8 +18,8 @@ from baselines.reliability.policy import ReliabilityMilp, ReliabilitySettings
 from baselines.settings import AgeSettings, BaselineSettings
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.errors import suggest
-from fleet_env.scenarios.fleet import FleetScenario
-from fleet_env.validation import validate
+from fleet_env.files.validation import validate
+from fleet_env.fleet.scenario import FleetScenario
 
 TUNED = "-tuned"
 PLANNERS = ("reliability", "alarm", "grouping")

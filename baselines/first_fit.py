@@ -6,7 +6,7 @@ import numpy as np
 
 from baselines.assignment import UNPLACED
 from baselines.outlook import has_room
-from fleet_env.scenarios.fleet import Slots
+from fleet_env.fleet.scenario import Slots
 from fleet_env.scenarios.schema import as_number
 
 

@@ -5,8 +5,8 @@ import numpy as np
 from baselines.scheduler import Scheduler, ScheduleSettings
 from baselines.settings import AgeSettings
 from fleet_env.fleet.observation import Observation
+from fleet_env.fleet.scenario import FleetScenario, today_never_pays
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
-from fleet_env.scenarios.fleet import FleetScenario, today_never_pays
 
 
 class FixedAge(Scheduler):

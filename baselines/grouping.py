@@ -12,10 +12,10 @@ from baselines.outlook import open_waits
 from baselines.settings import AgeSettings, RollingSettings
 from baselines.solver import Program, SolverError
 from fleet_env.fleet.observation import Observation
+from fleet_env.fleet.scenario import FleetScenario, Slots
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
 from fleet_env.policy import FleetPolicy
 from fleet_env.prognostics.distribution import rul_quantile
-from fleet_env.scenarios.fleet import FleetScenario, Slots
 from fleet_env.scenarios.schema import Money
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from fleet_env.fleet.observation import Observation
-from fleet_env.scenarios.fleet import Slots
+from fleet_env.fleet.scenario import Slots
 from fleet_env.scenarios.schema import UNLIMITED, as_number
 
 

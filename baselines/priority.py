@@ -7,9 +7,9 @@ import numpy as np
 
 from baselines.outlook import has_room, open_waits, stock_outlook
 from fleet_env.fleet.observation import Observation
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.state import REPLACE_TODAY
 from fleet_env.policy import FleetPolicy
-from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.schema import as_number
 
 

@@ -11,9 +11,9 @@ from baselines.first_fit import first_fit
 from baselines.settings import BaselineSettings
 from baselines.solver import SolverError
 from fleet_env.fleet.observation import Observation
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
 from fleet_env.policy import FleetPolicy
-from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.schema import Money, as_number
 
 

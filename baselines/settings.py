@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fleet_env import Scenario
-from fleet_env.validation import Table
+from fleet_env.files.validation import Table
 
 
 class BaselineSettings(Table):

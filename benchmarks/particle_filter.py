@@ -13,9 +13,9 @@ import numpy as np
 
 from benchmarks.measure import Row, duration, seconds_each
 from fleet_env import load_scenario
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.prognostics.cooling import Degradation, ParticleFilter
 from fleet_env.prognostics.cooling.degradation import MAX_WEAR_DAYS
-from fleet_env.scenarios.fleet import FleetScenario
 
 PARTICLES = 1000
 DAYS_BEFORE_FAILURE = (15, 10, 5)

@@ -15,7 +15,7 @@ from sb3_contrib import MaskablePPO
 from stable_baselines3.common.vec_env import DummyVecEnv
 
 from benchmarks.measure import Row
-from fleet_bench.roster import ppo_settings
+from fleet_bench.jobs.agent_specs import ppo_settings
 from fleet_env import load_scenario
 
 TRAIN = Path(__file__).parents[1] / "train.py"

@@ -8,9 +8,9 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
-from fleet_bench.episodes import episode_seeds, on_episodes
 from fleet_bench.evaluation import check_run
-from fleet_bench.roster import make_agent
+from fleet_bench.jobs.agent_specs import make_agent
+from fleet_bench.jobs.episodes import episode_seeds, on_episodes
 from fleet_env import InputError, Scenario
 from fleet_env.env import make_simulator
 from fleet_env.errors import import_extra, require_at_most

@@ -10,13 +10,20 @@ from typing import Any
 import numpy as np
 
 import fleet_env
-from fleet_bench.episodes import MAX_EPISODES, AgentFailure, Job, Played, episode_seeds, try_all
-from fleet_bench.roster import check_settings, make_agent
+from fleet_bench.jobs.agent_specs import check_settings, make_agent
+from fleet_bench.jobs.episodes import (
+    MAX_EPISODES,
+    AgentFailure,
+    Job,
+    Played,
+    episode_seeds,
+    try_all,
+)
+from fleet_bench.jobs.workers import choose_workers
 from fleet_bench.statistics import estimate, excess
-from fleet_bench.workers import choose_workers
 from fleet_env import InputError, Scenario
 from fleet_env.env import make_simulator
-from fleet_env.scenarios.fleet import FleetScenario
+from fleet_env.fleet.scenario import FleetScenario
 
 __all__ = ["benchmark"]
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from fleet_env.storage import MAX_JSON_BYTES, parse_document
-from fleet_env.text import read_bytes
-from fleet_env.validation import AnyTable, validate
+from fleet_env.files.storage import MAX_JSON_BYTES, parse_document
+from fleet_env.files.text import read_bytes
+from fleet_env.files.validation import AnyTable, validate
 
 
 def load_record(model: type[AnyTable], path: Path) -> AnyTable:

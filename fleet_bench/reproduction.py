@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from fleet_bench.episodes import episode_seeds
 from fleet_bench.evaluation import benchmark
+from fleet_bench.jobs.agent_specs import enter
+from fleet_bench.jobs.episodes import episode_seeds
+from fleet_bench.jobs.workers import run_jobs
 from fleet_bench.lifecycle.assessment import run_setting
-from fleet_bench.mission_report import load_case, solve_case
-from fleet_bench.roster import enter
+from fleet_bench.planning.mission import load_case, solve_case
 from fleet_bench.statistics import bootstrap, estimate, saving
-from fleet_bench.workers import run_jobs
 from fleet_env import Lives, load_bank, load_scenario
 from fleet_env.prognostics.brakes import WearRegression, simulate_wear
 from fleet_env.prognostics.engines.cmapss import RUL_CAP, SUBSETS, Cmapss

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from baselines.catalogue import recipes
-from fleet_bench.folders import folder_to_resume, new_folder, require_same
-from fleet_bench.tuning import search_space
-from fleet_bench.tuning_file import TUNING_FILE, Search, TuningRecord
+from fleet_bench.runs.folder import folder_to_resume, new_folder, require_same
+from fleet_bench.runs.tuning import search_space
+from fleet_bench.runs.tuning_file import TUNING_FILE, Search, TuningRecord
 from fleet_env import Scenario
 from fleet_env.scenarios.loading import scenario_from
 

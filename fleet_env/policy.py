@@ -8,8 +8,8 @@ import numpy as np
 
 from fleet_env.dispatch.observation import DispatchLayout
 from fleet_env.fleet.observation import Layout
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.lifecycle.observation import LifecycleLayout
-from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.schema import Scenario
 
 _LAYOUTS: dict[str, Any] = {

@@ -8,12 +8,12 @@ import numpy as np
 from gymnasium import spaces
 from gymnasium.error import ResetNeeded
 
-from fleet_env.draws import episode_key
 from fleet_env.errors import InputError
-from fleet_env.jit import entry_point, kernel
 from fleet_env.layout import BaseLayout
+from fleet_env.runtime.compilation import entry_point, kernel
+from fleet_env.runtime.draws import episode_key
+from fleet_env.runtime.threads import count_threads, in_shares
 from fleet_env.scenarios.schema import Scenario
-from fleet_env.threads import count_threads, in_shares
 
 MAX_FLEETS = 100_000
 MAX_BATCH_VALUES = 200_000_000

@@ -17,18 +17,18 @@ import torch
 
 from agents.checkpoint import Budget, Checkpoint
 from agents.policy import TrainedPolicy
-from agents.ppo import Learner
-from fleet_bench import episodes
-from fleet_bench.benchmark_runs import BenchmarkRun
-from fleet_bench.exports import write_results
+from agents.ppo.learner import Learner
+from fleet_bench.jobs import episodes
+from fleet_bench.jobs.agent_specs import make_agent
 from fleet_bench.leaderboard import page
 from fleet_bench.lifecycle import sweep
 from fleet_bench.lifecycle.assessment import NO_PROGNOSTICS
 from fleet_bench.lifecycle.report import write_assessment
+from fleet_bench.output.exports import write_results
 from fleet_bench.planning.report import write_plan, write_what_if
 from fleet_bench.records import load_record
-from fleet_bench.roster import make_agent
-from fleet_bench.tuning_file import TuningRecord
+from fleet_bench.runs.benchmarking import BenchmarkRun
+from fleet_bench.runs.tuning_file import TuningRecord
 from fleet_env import InputError, LifeBank, load_bank, load_scenario
 from fleet_env.prognostics.engines.cmapss import Engine
 from fleet_env.prognostics.engines.cnn import RulModel

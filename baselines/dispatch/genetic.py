@@ -9,7 +9,7 @@ from baselines.dispatch.plan import Mission, Plan
 from baselines.settings import BaselineSettings
 from fleet_env import Scenario
 from fleet_env.dispatch.mission import SLACK_MINUTES
-from fleet_env.jit import jit
+from fleet_env.runtime.compilation import jit
 
 
 class GeneticSettings(BaselineSettings):

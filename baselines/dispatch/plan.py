@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env.dispatch.risk import hazard_of, risk_of
-from fleet_env.scenarios.dispatch import DispatchScenario
+from fleet_env.dispatch.scenario import DispatchScenario
 
 
 class Plan(NamedTuple):

@@ -15,7 +15,7 @@ from baselines.settings import BaselineSettings, steps
 from baselines.solver import SolverError
 from fleet_env import Policy, Scenario
 from fleet_env.dispatch.observation import DispatchLayout
-from fleet_env.scenarios.dispatch import DispatchScenario
+from fleet_env.dispatch.scenario import DispatchScenario
 
 
 class ExactSettings(BaselineSettings):

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fleet_env.fleet.state import NONE
-from fleet_env.jit import jit, kernel
 from fleet_env.lifecycle.observation import LifecycleObservation
 from fleet_env.lifecycle.programme import HEAVY_CHECK, Programme, maturity_factor
+from fleet_env.runtime.compilation import jit, kernel
 
 # Tasks due within so many days are fitted in together, so that a crowded day is seen coming.
 LOOK_AHEAD_DAYS = 14

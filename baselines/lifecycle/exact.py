@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from baselines.lifecycle.period import Period, ending_cost, first_cost, next_cost
 from baselines.solver import Program
-from fleet_env.jit import jit
+from fleet_env.runtime.compilation import jit
 
 OUTSIDE = -1
 NODES = 500

@@ -18,8 +18,8 @@ from baselines.lifecycle.period import (
     write_plan,
 )
 from fleet_env.fleet.state import Record
-from fleet_env.jit import jit, kernel
 from fleet_env.lifecycle.programme import Programme
+from fleet_env.runtime.compilation import jit, kernel
 
 NOWHERE = -1
 

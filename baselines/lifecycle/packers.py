@@ -13,10 +13,10 @@ from baselines.lifecycle.period import Horizon, build_period, write_plan
 from baselines.settings import BaselineSettings
 from baselines.solver import SolverError
 from fleet_env import InputError, Policy
-from fleet_env.jit import kernel
 from fleet_env.lifecycle.observation import LifecycleLayout, LifecycleObservation
 from fleet_env.lifecycle.programme import Programme
-from fleet_env.scenarios.lifecycle import LifecycleScenario
+from fleet_env.lifecycle.scenario import LifecycleScenario
+from fleet_env.runtime.compilation import kernel
 
 
 class PackingSettings(BaselineSettings):

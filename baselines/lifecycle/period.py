@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env.fleet.state import Record
-from fleet_env.jit import jit, kernel
 from fleet_env.lifecycle.programme import HEAVY_CHECK, PREDICTED, Programme, maturity_factor
+from fleet_env.runtime.compilation import jit, kernel
 
 # A lapse is priced at so many times what it would cost, so that it is the last resort.
 LAPSE_WEIGHT = 100

@@ -11,7 +11,7 @@ from baselines.settings import BaselineSettings
 from fleet_env import Policy
 from fleet_env.lifecycle.observation import LifecycleLayout
 from fleet_env.lifecycle.programme import PREDICTED, Programme
-from fleet_env.scenarios.lifecycle import LifecycleScenario
+from fleet_env.lifecycle.scenario import LifecycleScenario
 
 
 class BlockSettings(BaselineSettings):

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env import Lives
-from fleet_env.draws import uniform
 from fleet_env.fleet.bookings import occupy, page
-from fleet_env.fleet.luck import draw_gap, draw_life
+from fleet_env.fleet.draws import draw_gap, draw_life
 from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.state import NONE, Record, State, World
-from fleet_env.jit import kernel
+from fleet_env.runtime.compilation import kernel
+from fleet_env.runtime.draws import uniform
 from fleet_env.scenarios.schema import UNLIMITED
 
 # Beyond the draws of `fleet_env.fleet.luck`.

@@ -9,10 +9,10 @@ from baselines.lookahead.futures import Morning, Precedents, with_perfect_foreca
 from baselines.lookahead.search import Desk, Search, Stage, decide
 from baselines.settings import BaselineSettings
 from fleet_env import load_bank
-from fleet_env.draws import episode_key
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.state import State, World
 from fleet_env.policy import FleetPolicy
-from fleet_env.scenarios.fleet import FleetScenario
+from fleet_env.runtime.draws import episode_key
 
 
 class LookaheadSettings(BaselineSettings):

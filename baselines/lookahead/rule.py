@@ -8,7 +8,7 @@ import numpy as np
 
 from fleet_env.fleet.bookings import is_known, room
 from fleet_env.fleet.state import LEAVE, NONE, REPLACE_TODAY, Record, State, World
-from fleet_env.jit import kernel
+from fleet_env.runtime.compilation import kernel
 
 
 @kernel

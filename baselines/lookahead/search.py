@@ -6,11 +6,11 @@ import numpy as np
 
 from baselines.lookahead.futures import Morning, Precedents, add_rivals, draw_fates, lay_out
 from baselines.lookahead.rule import closing_slot, follow_rule, next_chance, tolerated, trusted_days
-from fleet_env.draws import uniform
 from fleet_env.fleet.bookings import occupy, room
 from fleet_env.fleet.day import run_day
 from fleet_env.fleet.state import LEAVE, NONE, State, World
-from fleet_env.jit import kernel
+from fleet_env.runtime.compilation import kernel
+from fleet_env.runtime.draws import uniform
 
 SAMPLE = 10
 # With more parts in question than this, only the most urgent n are tried, for each n.

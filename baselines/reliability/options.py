@@ -10,7 +10,7 @@ import numpy as np
 
 from baselines.reliability.window import Visit, Window
 from baselines.subsets import subsets
-from fleet_env.scenarios.fleet import Costs
+from fleet_env.fleet.scenario import Costs
 from fleet_env.scenarios.schema import as_number
 
 # Each candidate visit, with what it adds to the first two terms of Eq. 16.

@@ -10,9 +10,9 @@ from baselines.reliability.fast import plan_window
 from baselines.reliability.window import build_windows
 from baselines.settings import RollingSettings
 from fleet_env import InputError
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
 from fleet_env.policy import FleetPolicy
-from fleet_env.scenarios.fleet import FleetScenario
 
 MAX_COMPONENTS = 10
 

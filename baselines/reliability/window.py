@@ -10,8 +10,8 @@ import numpy as np
 from baselines.outlook import open_waits, stock_outlook
 from baselines.reliability.grounding import grounding_risk, sufficient_subsets
 from fleet_env.fleet.observation import Observation
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.prognostics.distribution import failure_risk
-from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.schema import as_number
 
 

@@ -53,8 +53,11 @@ def benchmark(
 
     chosen = load_scenario(scenario, **{"split": "test"} | parse_overrides(overrides))
     # These are slow to import, so they come after the checks.
-    from fleet_bench import benchmark_runs, evaluation, exports, folders, terminal
-    from fleet_bench.workers import choose_workers
+    from fleet_bench import evaluation
+    from fleet_bench.jobs.workers import choose_workers
+    from fleet_bench.output import exports, terminal
+    from fleet_bench.runs import benchmarking as benchmark_runs
+    from fleet_bench.runs import folder as folders
 
     names = None if agents is None else [x.strip() for x in agents.split(",") if x.strip()]
     asked = {"agents": names, "episodes": episodes, "seed": seed, "bound": bound}
@@ -73,7 +76,7 @@ def benchmark(
         terminal.print_results(results)
     with folders.resumable(folder), redirect_stdout(sys.stderr):
         if out is not None:
-            from fleet_bench.report.page import write_report
+            from fleet_bench.output.report import write_report
 
             exports.write_results(results, out)
             write_report(results, run.world, out)
@@ -85,7 +88,7 @@ def benchmark(
 
 def list_names(as_json: AsJson = False) -> None:
     """Show the built-in scenarios, each with its agents."""
-    from fleet_bench.roster import agent_names
+    from fleet_bench.jobs.agent_specs import agent_names
     from fleet_env.scenarios.loading import BUILT_IN, load_scenario
 
     agents = {name: agent_names(load_scenario(name)) for name in BUILT_IN}

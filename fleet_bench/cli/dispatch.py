@@ -33,7 +33,7 @@ def dispatch(
     as_json: AsJson = False,
 ) -> None:
     """Plan one mission: what to renew, where, and who flies. Exits 1 if there is no plan."""
-    from fleet_bench.mission_report import load_case, print_plan, solve_case
+    from fleet_bench.planning.mission import load_case, print_plan, solve_case
 
     changes = parse_overrides(overrides) | ({"risk_model": "during_mission"} if eq1 else {})
     document = solve_case(*load_case(scenario, rul, changes), agent.value, seed)

@@ -23,7 +23,8 @@ def export(
     from fleet_env import load_scenario
 
     chosen = load_scenario(scenario, **parse_overrides(overrides))
-    from fleet_bench import datasets, terminal  # slow, so after the checks
+    from fleet_bench import datasets
+    from fleet_bench.output import terminal  # slow, so after the checks
 
     with terminal.progress_bar("export") as advance, redirect_stdout(sys.stderr):
         made = datasets.export_episodes(

@@ -43,13 +43,14 @@ def leaderboard(
 
     A resumed run plays only the episodes whose scenario, settings or weights are new to it.
     """
-    from fleet_bench import folders, terminal
-    from fleet_bench.episodes import STORE
+    from fleet_bench.jobs.episodes import STORE
+    from fleet_bench.jobs.workers import choose_workers
     from fleet_bench.leaderboard import page, standings
-    from fleet_bench.workers import choose_workers
+    from fleet_bench.output import terminal
+    from fleet_bench.runs import folder as folders
     from fleet_env import InputError, load_scenario
     from fleet_env.errors import suggest
-    from fleet_env.storage import write_atomically
+    from fleet_env.files.storage import write_atomically
 
     changes, names = parse_overrides(overrides), scenarios or list(standings.PLAN)
     for name in names:

@@ -65,11 +65,12 @@ def lifecycle(
     given = {"agent": agent, "runs": runs, "seed": seed}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
 
-    from fleet_bench import folders, terminal
+    from fleet_bench.jobs.workers import choose_workers
     from fleet_bench.lifecycle import assessment, report
-    from fleet_bench.workers import choose_workers
+    from fleet_bench.output import terminal
+    from fleet_bench.runs import folder as folders
     from fleet_env import load_scenario
-    from fleet_env.storage import require_unused
+    from fleet_env.files.storage import require_unused
 
     chosen = assessment.require_lifecycle(load_scenario(scenario, **{"split": "test"} | changes))
     if many:

@@ -26,7 +26,7 @@ PLAN_WEEKS = 6
 
 def new(folder: Annotated[Path, typer.Argument(help="A new or empty folder.")]) -> None:
     """Start a scenario of your own, from a commented example with its tables."""
-    from fleet_env.storage import require_unused, write_atomically
+    from fleet_env.files.storage import require_unused, write_atomically
 
     require_unused(folder, "choose another folder")
     for path in sorted(TEMPLATE.iterdir()):
@@ -61,7 +61,7 @@ def plan(
 ) -> None:
     """List the coming weeks' replacements, from the fleet as it stands today."""
     from fleet_env import load_scenario
-    from fleet_env.storage import require_unused
+    from fleet_env.files.storage import require_unused
 
     changes = parse_overrides(overrides) | ({"days": 7 * weeks} if weeks else {})
     chosen = load_scenario(scenario, **changes)
@@ -71,12 +71,14 @@ def plan(
     if out is not None and not resume:
         require_unused(out, "choose another --out" + ", or add --resume" * bool(what_if))
     # These are slow to import, so they come after the checks.
-    from fleet_bench import evaluation, folders, terminal
-    from fleet_bench.episodes import STORE
+    from fleet_bench import evaluation
+    from fleet_bench.jobs.episodes import STORE
+    from fleet_bench.jobs.workers import choose_workers
+    from fleet_bench.output import terminal
     from fleet_bench.planning import report
     from fleet_bench.planning.plan import make_plan
     from fleet_bench.planning.what_if import compare
-    from fleet_bench.workers import choose_workers
+    from fleet_bench.runs import folder as folders
 
     title = f"{chosen.name}-plan"
     with terminal.progress_bar("plan") as advance, redirect_stdout(sys.stderr):

@@ -25,7 +25,8 @@ def reproduce(
     as_json: AsJson = False,
 ) -> None:
     """Set each published figure beside ours."""
-    from fleet_bench import reproduction, terminal
+    from fleet_bench import reproduction
+    from fleet_bench.output import terminal
     from fleet_env import InputError
     from fleet_env.errors import suggest
     from fleet_env.prognostics.engines.cmapss import Cmapss

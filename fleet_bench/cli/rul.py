@@ -57,9 +57,9 @@ def train(
     as_json: AsJson = False,
 ) -> None:
     """Train the models, and forecast held-out engines into a life bank."""
-    from fleet_bench.terminal import progress_bar
+    from fleet_bench.output.terminal import progress_bar
+    from fleet_env.files.storage import require_unused
     from fleet_env.prognostics.engines.cmapss import Cmapss
-    from fleet_env.storage import require_unused
 
     source = Cmapss(data)
     chosen = source.subsets("train", subsets)
@@ -85,7 +85,7 @@ def evaluate(
     as_json: AsJson = False,
 ) -> None:
     """Score the models on NASA's test engines."""
-    from fleet_bench.terminal import print_table
+    from fleet_bench.output.terminal import print_table
     from fleet_env.prognostics.engines.cmapss import Cmapss
 
     source = Cmapss(data)
@@ -124,7 +124,7 @@ def predict(
     as_json: AsJson = False,
 ) -> None:
     """Forecast each engine's RUL at its last cycle."""
-    from fleet_bench.terminal import print_table
+    from fleet_bench.output.terminal import print_table
     from fleet_env.prognostics.engines.cmapss import known_subset, read_engines
 
     subset, engines = known_subset(subset), read_engines(file)
@@ -163,12 +163,12 @@ def metrics(
     as_json: AsJson = False,
 ) -> None:
     """Score any life bank's forecasts against the truth."""
-    from fleet_bench.terminal import print_table
+    from fleet_bench.output.terminal import print_table
     from fleet_env import LifeBank, load_bank, load_scenario
     from fleet_env.errors import require_at_most
+    from fleet_env.files.storage import require_unused, write_atomically
     from fleet_env.prognostics.bank import MAX_FORECAST_DAYS
     from fleet_env.prognostics.metrics import score_lives
-    from fleet_env.storage import require_unused, write_atomically
 
     if source.endswith(".npz"):
         bank, horizon = LifeBank.load(source), horizon or 125
@@ -181,7 +181,7 @@ def metrics(
     require_at_most(MAX_FORECAST_DAYS, scored, f"{source}, forecasts to score")
     scores = {"source": source, "split": split, "horizon": horizon} | score_lives(lives, horizon)
     if out is not None:
-        from fleet_bench.forecast_plot import write_forecast_plot
+        from fleet_bench.output.forecast_plot import write_forecast_plot
 
         require_unused(out, "choose another --out")
         write_atomically(out / "metrics.json", json.dumps(scores))
@@ -200,8 +200,8 @@ def metrics(
 
 def _check_models(folder: Path | None, model: Model, subsets: Iterable[str]) -> None:
     """Refuse a faulty file without the seconds that importing torch takes."""
+    from fleet_env.files.storage import check_archive
     from fleet_env.prognostics.engines import FORMATS, model_file
-    from fleet_env.storage import check_archive
 
     for subset in subsets:
         if folder and (file := model_file(folder, model, subset)).exists():

@@ -57,8 +57,10 @@ def train(
     if seed is not None and seeds is not None:
         raise typer.BadParameter("give --seed or --seeds, not both")
     several = None if seeds is None else _parse_seeds(seeds)
-    from fleet_bench import folders, roster, terminal
-    from fleet_bench.workers import choose_workers
+    from fleet_bench.jobs import agent_specs as roster
+    from fleet_bench.jobs.workers import choose_workers
+    from fleet_bench.output import terminal
+    from fleet_bench.runs import folder as folders
     from fleet_env import load_scenario
     from fleet_env.errors import import_extra
 
@@ -69,7 +71,7 @@ def train(
     pool = choose_workers(workers, ray)
 
     from agents.checkpoint import Budget
-    from fleet_bench import training_runs
+    from fleet_bench.runs import training as training_runs
 
     budget = Budget(steps=steps) if steps else Budget(minutes=minutes) if minutes else None
     resume = folders.is_resuming(resume, out)
@@ -88,7 +90,7 @@ def train(
         going = f"Training in {own}, from step {run.steps:,}."
         print(going if run.share_done < 1 else spent, file=sys.stderr)
 
-    from fleet_bench.training_legs import train_all  # slow, so after the checks
+    from fleet_bench.runs.training_segments import train_all  # slow, so after the checks
 
     with folders.resumable(folder):
         with terminal.progress_bar("train") as advance:
@@ -120,8 +122,11 @@ def _parse_seeds(text: str) -> list[int]:
 def _benchmark(
     test: Any, runs: list[Path], folder: Path, episodes: int, workers: int | None, ray: str | None
 ) -> dict[str, Any]:
-    from fleet_bench import evaluation, exports, folders, roster, terminal
-    from fleet_bench.episodes import STORE
+    from fleet_bench import evaluation
+    from fleet_bench.jobs import agent_specs as roster
+    from fleet_bench.jobs.episodes import STORE
+    from fleet_bench.output import exports, terminal
+    from fleet_bench.runs import folder as folders
 
     # A folder that is called like a built-in agent must not be taken for it.
     trained = [f"./{each}" if str(each) in roster.agent_names(test) else str(each) for each in runs]

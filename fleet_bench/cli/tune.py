@@ -39,8 +39,12 @@ def tune(
     as_json: AsJson = False,
 ) -> None:
     """Search a baseline's settings on the train split, with a genetic algorithm."""
-    from fleet_bench import folders, roster, terminal, tuning, tuning_runs
-    from fleet_bench.workers import choose_workers
+    from fleet_bench import tuning_runs
+    from fleet_bench.jobs import agent_specs as roster
+    from fleet_bench.jobs.workers import choose_workers
+    from fleet_bench.output import terminal
+    from fleet_bench.runs import folder as folders
+    from fleet_bench.runs import tuning
     from fleet_env import load_scenario
 
     chosen = load_scenario(scenario, **parse_overrides(overrides))

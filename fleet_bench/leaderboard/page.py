@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from fleet_bench.jobs.agent_specs import SHIPPED_AGENTS
 from fleet_bench.leaderboard.standings import PLAN
-from fleet_bench.roster import SHIPPED_AGENTS
-from fleet_bench.terminal import format_interval
+from fleet_bench.output.terminal import format_interval
 
 INTRODUCTION = """\
 # Leaderboard

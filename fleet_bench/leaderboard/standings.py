@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from baselines.catalogue import recipes
-from fleet_bench.episodes import Job, Played, episode_seeds, play_all
 from fleet_bench.evaluation import check_run, standing
-from fleet_bench.roster import agent_names
+from fleet_bench.jobs.agent_specs import agent_names
+from fleet_bench.jobs.episodes import Job, Played, episode_seeds, play_all
+from fleet_bench.jobs.workers import Workers
 from fleet_bench.statistics import estimate, excess
-from fleet_bench.workers import Workers
 from fleet_env import Scenario, load_scenario
-from fleet_env.scenarios.fleet import FleetScenario
+from fleet_env.fleet.scenario import FleetScenario
 
 PLAN = tomllib.loads(Path(__file__).with_name("plan.toml").read_text())
 

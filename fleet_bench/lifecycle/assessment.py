@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fleet_bench.episodes import EPISODES_PER_JOB, episode_seeds, on_episodes
 from fleet_bench.evaluation import check_run
-from fleet_bench.roster import Entrant, enter
+from fleet_bench.jobs.agent_specs import Entrant, enter
+from fleet_bench.jobs.episodes import EPISODES_PER_JOB, episode_seeds, on_episodes
+from fleet_bench.jobs.workers import choose_workers, in_batches, join_batches, run_jobs
 from fleet_bench.statistics import estimate
-from fleet_bench.workers import choose_workers, in_batches, join_batches, run_jobs
 from fleet_env import InputError, Scenario, load_scenario
+from fleet_env.lifecycle.scenario import LifecycleScenario
 from fleet_env.lifecycle.simulator import LifecycleSimulator
 from fleet_env.rollout import play_out
-from fleet_env.scenarios.lifecycle import LifecycleScenario
 
 __all__ = ["assess"]
 

@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fleet_bench.exports import write_picture
+from fleet_bench.output.exports import write_picture
 
 Results = list[dict[str, Any]]
 

@@ -4,9 +4,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from fleet_bench.exports import write_csv
-from fleet_bench.terminal import format_interval, print_table
-from fleet_env.storage import write_atomically
+from fleet_bench.output.exports import write_csv
+from fleet_bench.output.terminal import format_interval, print_table
+from fleet_env.files.storage import write_atomically
 
 _MILLIONS = {
     "npv": "net present value",

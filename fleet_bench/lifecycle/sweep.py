@@ -9,10 +9,10 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fleet_bench.episodes import MAX_EPISODES, episode_seeds
 from fleet_bench.evaluation import check_run
-from fleet_bench.exports import write_csv
-from fleet_bench.folders import folder_to_resume, new_folder, require_same
+from fleet_bench.jobs.agent_specs import Entrant, enter
+from fleet_bench.jobs.episodes import MAX_EPISODES, episode_seeds
+from fleet_bench.jobs.workers import Workers, as_finished, in_batches, join_batches
 from fleet_bench.lifecycle.assessment import (
     NO_PROGNOSTICS,
     SETTINGS,
@@ -20,14 +20,14 @@ from fleet_bench.lifecycle.assessment import (
     require_lifecycle,
     run_setting,
 )
+from fleet_bench.output.exports import write_csv
 from fleet_bench.records import load_record
-from fleet_bench.roster import Entrant, enter
+from fleet_bench.runs.folder import folder_to_resume, new_folder, require_same
 from fleet_bench.statistics import estimate
-from fleet_bench.workers import Workers, as_finished, in_batches, join_batches
 from fleet_env import InputError, Scenario, load_scenario
+from fleet_env.files.storage import open_archive, require_arrays, save_archive, write_atomically
+from fleet_env.files.validation import Table
 from fleet_env.scenarios.loading import scenario_from
-from fleet_env.storage import open_archive, require_arrays, save_archive, write_atomically
-from fleet_env.validation import Table
 
 SWEEP_FILE = "sweep.json"
 PART_FORMAT, PART_VERSION = "sweep setting", 1

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from fleet_bench.evaluation import benchmark
-from fleet_bench.roster import make_agent
+from fleet_bench.jobs.agent_specs import make_agent
 from fleet_bench.timeline import Timeline, record
 from fleet_env import InputError, Lives, Scenario, load_bank, load_scenario
 from fleet_env.errors import blaming, require_at_most
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.simulator import FleetSimulator
 from fleet_env.fleet.start import Fates, possible_fates
 from fleet_env.prognostics.distribution import failure_risk
-from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.start import Part, Start
 
 __all__ = ["make_plan"]

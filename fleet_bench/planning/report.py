@@ -4,11 +4,11 @@ import json
 from pathlib import Path
 from typing import Any
 
-from fleet_bench.exports import write_csv, write_picture
+from fleet_bench.output.exports import write_csv, write_picture
+from fleet_bench.output.terminal import format_interval, print_table
 from fleet_bench.planning import what_if
 from fleet_bench.planning.plan import COLUMNS
-from fleet_bench.terminal import format_interval, print_table
-from fleet_env.storage import write_atomically
+from fleet_env.files.storage import write_atomically
 
 _COUNTS = {
     "replacements": "replacements",

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from fleet_bench.episodes import Job, episode_seeds, play_all
+from fleet_bench.jobs.episodes import Job, episode_seeds, play_all
+from fleet_bench.jobs.workers import Workers
 from fleet_bench.statistics import estimate
-from fleet_bench.workers import Workers
 from fleet_env import Scenario
 
 FORMAT, VERSION = "what-if", 1

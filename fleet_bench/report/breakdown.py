@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from fleet_env import Scenario
-from fleet_env.scenarios.fleet import FleetScenario
+from fleet_env.fleet.scenario import FleetScenario
 
 
 def cost_parts(scenario: Scenario, means: Mapping[str, float]) -> dict[str, float]:

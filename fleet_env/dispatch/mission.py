@@ -5,8 +5,8 @@ Arrays are by (fleet, aircraft). NumPy sorts and allocates, so that the loops ar
 
 import numpy as np
 
-from fleet_env.draws import uniform
-from fleet_env.jit import kernel
+from fleet_env.runtime.compilation import kernel
+from fleet_env.runtime.draws import uniform
 
 # An aircraft's last two action entries, after one for each module.
 FLY, STATION = -2, -1

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fleet_env.dispatch.risk import hazard_of, module_risk
+from fleet_env.dispatch.scenario import DispatchScenario
 from fleet_env.layout import BaseLayout, Reading, field, unsquash
-from fleet_env.scenarios.dispatch import DispatchScenario
 
 
 def _risk(stored: np.ndarray, decades: float) -> np.ndarray:

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy  # which loads `special` on first use, and so not for other environments
 
-from fleet_env.scenarios.dispatch import DispatchScenario
+from fleet_env.dispatch.scenario import DispatchScenario
 
 
 def module_risk(scenario: DispatchScenario, mean: np.ndarray, variance: np.ndarray) -> np.ndarray:

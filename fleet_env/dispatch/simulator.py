@@ -6,7 +6,7 @@ import scipy
 from fleet_env.dispatch.mission import FLY, STATION, draw_for_modules, fit_work, line_up
 from fleet_env.dispatch.observation import DispatchLayout
 from fleet_env.dispatch.risk import hazard_of, risk_of
-from fleet_env.scenarios.dispatch import DispatchScenario
+from fleet_env.dispatch.scenario import DispatchScenario
 from fleet_env.simulator import Simulator
 
 METRICS = (

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env.errors import InputError, suggest
-from fleet_env.tables.reading import Columns, read_table
-from fleet_env.tables.vocabulary import AIRCRAFT
+from fleet_env.files.tables.reading import Columns, read_table
+from fleet_env.files.tables.vocabulary import AIRCRAFT
 
 TABLE = Columns(
     ("aircraft", "module", "mean", "variance"),

@@ -8,7 +8,7 @@ the processor guesses wrong costs more than all the arithmetic here.
 import numpy as np
 
 from fleet_env.fleet.state import FIRST_BOOKING, LEAVE, NONE, Record, State
-from fleet_env.jit import kernel
+from fleet_env.runtime.compilation import kernel
 from fleet_env.scenarios.schema import UNLIMITED
 
 GENERIC = -2  # in place of a day: booked into the generic slot, which is always today

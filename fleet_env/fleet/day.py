@@ -3,9 +3,9 @@
 import numpy as np
 
 from fleet_env.fleet.bookings import GENERIC, grant_requests, occupy, page
-from fleet_env.fleet.luck import draw_age, draw_gap, draw_life, draw_past_slot
+from fleet_env.fleet.draws import draw_age, draw_gap, draw_life, draw_past_slot
 from fleet_env.fleet.state import NONE, Record, State, World
-from fleet_env.jit import kernel
+from fleet_env.runtime.compilation import kernel
 
 
 @kernel

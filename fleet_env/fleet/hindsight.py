@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleet_env.draws import episode_key
-from fleet_env.fleet.luck import draw_age, draw_gap, draw_life, draw_past_slot
+from fleet_env.fleet.draws import draw_age, draw_gap, draw_life, draw_past_slot
 from fleet_env.fleet.observation import Layout
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.start import begin, possible_fates
 from fleet_env.fleet.state import State, World
-from fleet_env.jit import kernel
 from fleet_env.prognostics.sources import load_bank
-from fleet_env.scenarios.fleet import FleetScenario
+from fleet_env.runtime.compilation import kernel
+from fleet_env.runtime.draws import episode_key
 
 
 class Luck(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.layout import BaseLayout, Reading, field, unsquash
-from fleet_env.scenarios.fleet import FleetScenario
 
 
 class Layout(BaseLayout["Observation"]):

@@ -4,7 +4,7 @@ import numpy as np
 
 from fleet_env.fleet.bookings import column_of, is_fixed, page, room
 from fleet_env.fleet.state import LEAVE, NONE, REPLACE_TODAY, Record, State, World
-from fleet_env.jit import kernel
+from fleet_env.runtime.compilation import kernel
 
 ONE = np.float32(1)
 FAR = 2**20  # days that any field's scale cuts off at 1

@@ -5,13 +5,13 @@ import numpy as np
 from fleet_env.fleet.day import run_day, start_episode
 from fleet_env.fleet.observation import Layout
 from fleet_env.fleet.observing import observe
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.start import Fates, begin, possible_fates
 from fleet_env.fleet.state import METRICS, State, World
-from fleet_env.jit import kernel
 from fleet_env.prognostics.bank import Lives
 from fleet_env.prognostics.noise import blur
 from fleet_env.prognostics.sources import load_bank
-from fleet_env.scenarios.fleet import FleetScenario
+from fleet_env.runtime.compilation import kernel
 from fleet_env.simulator import Simulator
 
 

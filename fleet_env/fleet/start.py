@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleet_env.draws import uniform
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.state import State
 from fleet_env.prognostics.bank import Lives
-from fleet_env.scenarios.fleet import FleetScenario
+from fleet_env.runtime.draws import uniform
 from fleet_env.scenarios.schema import as_number
 from fleet_env.scenarios.start import Part
 

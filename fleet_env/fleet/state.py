@@ -6,9 +6,9 @@ import numpy as np
 
 from fleet_env.errors import InputError
 from fleet_env.fleet.observation import Layout
-from fleet_env.jit import as_record
+from fleet_env.fleet.scenario import Costs, FleetScenario
 from fleet_env.prognostics.bank import Lives
-from fleet_env.scenarios.fleet import Costs, FleetScenario
+from fleet_env.runtime.compilation import as_record
 from fleet_env.scenarios.schema import as_number
 
 # One element of a structured array, whose fields compiled code reads as attributes.

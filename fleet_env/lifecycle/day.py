@@ -3,11 +3,11 @@
 import numpy as np
 
 from fleet_env.fleet.state import Record
-from fleet_env.jit import kernel
 from fleet_env.lifecycle.faults import meet_faults, repair_deferred, start_subsystems
 from fleet_env.lifecycle.programme import HEAVY_CHECK
 from fleet_env.lifecycle.state import State, World
 from fleet_env.lifecycle.work import admit, do_tasks, find_next_limits, site_after
+from fleet_env.runtime.compilation import kernel
 
 # Times are sums of hours, so one that is on schedule may be off in its last bits.
 ON_TIME = 1e-9

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fleet_env.lifecycle.prices import Prices
+from fleet_env.lifecycle.scenario import DAYS_A_YEAR, LifecycleScenario
 from fleet_env.lifecycle.state import COUNTS
-from fleet_env.scenarios.lifecycle import DAYS_A_YEAR, LifecycleScenario
 
 
 def cash_flows(

@@ -2,11 +2,11 @@
 
 import math
 
-from fleet_env.draws import uniform
 from fleet_env.fleet.state import Record
-from fleet_env.jit import kernel
 from fleet_env.lifecycle.programme import HEAVY_CHECK, NEVER
 from fleet_env.lifecycle.state import LEAVE, NONE, State, World
+from fleet_env.runtime.compilation import kernel
+from fleet_env.runtime.draws import uniform
 
 # What a draw is for. Each draw is made whatever the coverage, so that settings are paired.
 LIFE, COVERED, MISSED, MARGIN, NO_FAULT_GAP, NO_FAULT_COVERED, FALSE_GAP, FALSE_KEPT = range(8)

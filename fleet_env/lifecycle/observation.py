@@ -4,7 +4,7 @@ import numpy as np
 
 from fleet_env.layout import BaseLayout, Reading, field, unsquash
 from fleet_env.lifecycle.programme import FIRST_LOCATION
-from fleet_env.scenarios.lifecycle import LifecycleScenario
+from fleet_env.lifecycle.scenario import LifecycleScenario
 
 
 def _whole(stored: np.ndarray, scale: float) -> np.ndarray:

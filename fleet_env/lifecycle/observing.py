@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fleet_env.jit import kernel
 from fleet_env.lifecycle.programme import NEVER, NO_MAINTENANCE
 from fleet_env.lifecycle.state import LEAVE, State, World
 from fleet_env.lifecycle.work import ROUNDING, flights_up_to, in_window, legs_left, site_after
+from fleet_env.runtime.compilation import kernel
 
 
 @kernel

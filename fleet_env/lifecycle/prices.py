@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fleet_env.scenarios.lifecycle import Economy, Price
+from fleet_env.lifecycle.scenario import Economy, Price
 
 KG_A_GALLON = 3.03  # jet fuel at 0.8 kg a litre
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env.fleet.state import Record
-from fleet_env.jit import kernel
 from fleet_env.lifecycle.prices import Prices
-from fleet_env.scenarios.lifecycle import REDUNDANT_GROUPS, ROUTINE_GROUPS, LifecycleScenario
+from fleet_env.lifecycle.scenario import REDUNDANT_GROUPS, ROUTINE_GROUPS, LifecycleScenario
+from fleet_env.runtime.compilation import kernel
 
 NEVER = 2**30
 # A ground time's site. The scenario's locations follow, in order of their names.

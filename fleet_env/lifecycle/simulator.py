@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fleet_env.jit import kernel
 from fleet_env.lifecycle import economics
 from fleet_env.lifecycle.day import run_day, start_episode
 from fleet_env.lifecycle.observation import LifecycleLayout
 from fleet_env.lifecycle.observing import observe, write_mask
+from fleet_env.lifecycle.scenario import LifecycleScenario
 from fleet_env.lifecycle.state import State, World
-from fleet_env.scenarios.lifecycle import LifecycleScenario
+from fleet_env.runtime.compilation import kernel
 from fleet_env.simulator import Simulator
 
 

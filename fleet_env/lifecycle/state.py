@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleet_env.jit import as_record
 from fleet_env.lifecycle.observation import LifecycleLayout
 from fleet_env.lifecycle.prices import Prices
 from fleet_env.lifecycle.programme import Programme
+from fleet_env.lifecycle.scenario import LifecycleScenario
 from fleet_env.lifecycle.timetable import Timetable
-from fleet_env.scenarios.lifecycle import LifecycleScenario
+from fleet_env.runtime.compilation import as_record
 
 NONE = -1
 LEAVE = 0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env.lifecycle.programme import FIRST_LOCATION, HEAVY_CHECK, NO_MAINTENANCE
-from fleet_env.scenarios.lifecycle import DAYS_A_YEAR, HeavyCheck, LifecycleScenario
+from fleet_env.lifecycle.scenario import DAYS_A_YEAR, HeavyCheck, LifecycleScenario
 
 DAY = np.dtype(
     [

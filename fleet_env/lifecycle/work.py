@@ -3,10 +3,10 @@
 import numpy as np
 
 from fleet_env.fleet.state import Record
-from fleet_env.jit import kernel
 from fleet_env.lifecycle.faults import renew
 from fleet_env.lifecycle.programme import HEAVY_CHECK, NEVER, PREDICTED
 from fleet_env.lifecycle.state import LEAVE, State, World
+from fleet_env.runtime.compilation import kernel
 
 # Sums of man-hours differ in their last bits with the order of adding.
 ROUNDING = 1e-6

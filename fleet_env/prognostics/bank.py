@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleet_env.errors import InputError, require_at_most
-from fleet_env.storage import open_archive, save_archive
+from fleet_env.files.storage import open_archive, save_archive
 
 FORMAT, VERSION = "life bank", 1
 QUANTILES = (0.05, 0.95)

@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from fleet_env.errors import InputError
+from fleet_env.files.storage import MAX_ARCHIVE_BYTES
+from fleet_env.files.tables.reading import MAX_TABLE_BYTES
+from fleet_env.files.text import read_bytes
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.prognostics.bank import LifeBank
 from fleet_env.prognostics.engines import BANKS, SHIPPED
-from fleet_env.scenarios.fleet import FleetScenario
 from fleet_env.scenarios.lives import BrakeLives, CmapssLives, CoolingLives, FileLives, TableLives
 from fleet_env.scenarios.schema import Scenario
-from fleet_env.storage import MAX_ARCHIVE_BYTES
-from fleet_env.tables.reading import MAX_TABLE_BYTES
-from fleet_env.text import read_bytes
 
 _lent: dict[Any, LifeBank] = {}
 

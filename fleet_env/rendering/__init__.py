@@ -4,8 +4,8 @@ from typing import Any
 
 import gymnasium as gym
 
-from fleet_env.rendering.boards import board_of
 from fleet_env.rendering.frames import as_picture, as_text
+from fleet_env.rendering.grid import board_of
 from fleet_env.simulator import Simulator
 
 RENDER_MODES = ["rgb_array", "ansi"]

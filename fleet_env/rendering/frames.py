@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fleet_env.rendering.boards import Board, Cell
+from fleet_env.rendering.grid import Board, Cell
 
 CHARACTERS = 10  # of a cell
 CELL_WIDTH, CELL_HEIGHT, MARGIN, LEAST_WIDTH = 80, 24, 8, 320

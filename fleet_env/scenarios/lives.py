@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from fleet_env.files.validation import Table
 from fleet_env.scenarios.schema import MAX_DAYS, Positive
-from fleet_env.validation import Table
 
 Cycles = Annotated[int, Field(ge=200, le=20_000)]
 

@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
+from fleet_env.dispatch.scenario import DispatchScenario
 from fleet_env.errors import InputError, quote, suggest
-from fleet_env.scenarios.dispatch import DispatchScenario
-from fleet_env.scenarios.fleet import FleetScenario
-from fleet_env.scenarios.lifecycle import LifecycleScenario
+from fleet_env.files.text import decode, read_bytes
+from fleet_env.files.validation import MAX_DEPTH, require_plain, require_version, validate
+from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.lifecycle.scenario import LifecycleScenario
 from fleet_env.scenarios.own_tables import read_own_tables
 from fleet_env.scenarios.schema import Scenario
-from fleet_env.text import decode, read_bytes
-from fleet_env.validation import MAX_DEPTH, require_plain, require_version, validate
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
 KINDS: dict[str, type[Scenario]] = {

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from fleet_env.errors import InputError, quote, suggest
+from fleet_env.files.tables.cells import Cells
+from fleet_env.files.tables.reading import Columns, read_table
+from fleet_env.files.tables.vocabulary import AIRCRAFT, FORECAST
+from fleet_env.files.validation import validate
 from fleet_env.scenarios.schema import MAX_LIMIT
 from fleet_env.scenarios.start import Start
-from fleet_env.tables.cells import Cells
-from fleet_env.tables.reading import Columns, read_table
-from fleet_env.tables.vocabulary import AIRCRAFT, FORECAST
-from fleet_env.validation import validate
 
 HEALTH = Columns(
     ("aircraft", "component"),

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import AfterValidator, Field, PlainValidator
 
-from fleet_env.validation import Table
+from fleet_env.files.validation import Table
 
 MAX_DAYS = 36_500
 MAX_LIMIT = 1_000_000

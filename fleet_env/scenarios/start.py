@@ -7,8 +7,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from fleet_env.files.validation import Table
 from fleet_env.scenarios.schema import MAX_DAYS, MAX_LIMIT
-from fleet_env.validation import Table
 
 Date = Annotated[dt.date, Field(strict=False, ge=dt.date(1900, 1, 1), le=dt.date(2200, 1, 1))]
 Name = Annotated[str, Field(min_length=1, max_length=100)]

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from agents.dispatch.features import spent_life
-from agents.rows import make_encoder
+from agents.encoders import make_encoder
+from agents.encoders.dispatch.features import spent_life
 from agents.settings import PpoSettings
 from fleet_env import load_scenario
 from fleet_env.dispatch.risk import module_risk

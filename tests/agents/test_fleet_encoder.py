@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from agents.rows import make_encoder
+from agents.encoders import make_encoder
 from agents.settings import PpoSettings
 from fleet_env import load_scenario
 from fleet_env.env import make_simulator

@@ -3,7 +3,7 @@ import pytest
 
 from agents.checkpoint import Budget, Checkpoint
 from agents.policy import TrainedPolicy
-from agents.ppo import Learner
+from agents.ppo.learner import Learner
 from agents.settings import PpoSettings
 from agents.training import Training
 from baselines import make_baseline

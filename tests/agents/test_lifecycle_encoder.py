@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from agents.lifecycle.encoder import LifecycleEncoder
+from agents.encoders.lifecycle.encoder import LifecycleEncoder
 from agents.policy import TrainedPolicy
 from agents.settings import PpoSettings
 from baselines import make_baseline

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 import torch
 
-from agents import experience
-from agents.advantages import estimate_advantages, next_rows
 from agents.encoder import Encoder, Rows
-from agents.experience import Batch, Collector
-from agents.network import AircraftNetwork
-from agents.ppo import actor_loss
+from agents.ppo import experience
+from agents.ppo.advantages import estimate_advantages, next_rows
+from agents.ppo.experience import Batch, Collector
+from agents.ppo.learner import actor_loss
+from agents.ppo.network import AircraftNetwork
 from agents.settings import PpoSettings
 from fleet_env import load_scenario
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from baselines.catalogue import settings_of
-from fleet_bench import tuning
+from fleet_bench.runs import tuning
 from fleet_env import load_scenario
 
 SMALL = "--set aircraft=3 --set days=300 --workers 1"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fleet_env import InputError, LifeBank, Lives
-from fleet_env.storage import write_atomically
+from fleet_env.files.storage import write_atomically
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fleet_env import InputError
-from fleet_env.tables.reading import Columns, parse_table
+from fleet_env.files.tables.reading import Columns, parse_table
 
 COLUMNS = Columns(["tail", "cost", "date"], ["remark"])
 CLEAN = "tail,cost,date\nZoë,1234.5,2027-03-04\nB 2,7,2027-03-25\n"

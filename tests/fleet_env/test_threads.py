@@ -4,7 +4,8 @@ import gymnasium as gym
 import numpy as np
 import pytest
 
-from fleet_env import InputError, threads
+from fleet_env import InputError
+from fleet_env.runtime import threads
 from tests.support.worlds import random_action
 
 

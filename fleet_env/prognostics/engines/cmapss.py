@@ -10,11 +10,11 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from fleet_env.errors import InputError, suggest
+from fleet_env.files.tables.cells import Cells
+from fleet_env.files.tables.reading import Columns, parse_table
+from fleet_env.files.text import DAMAGED, open_zip, read_bytes, unpack
 from fleet_env.prognostics.engines.columns import COLUMNS, ENGINE_TABLE, RUL_TABLE
 from fleet_env.scenarios.schema import MAX_DAYS
-from fleet_env.tables.cells import Cells
-from fleet_env.tables.reading import Columns, parse_table
-from fleet_env.text import DAMAGED, open_zip, read_bytes, unpack
 
 __all__ = ["Cmapss", "Engine", "read_engines"]
 

@@ -11,13 +11,13 @@ import torch
 from pydantic import Field
 from torch import nn
 
+from fleet_env.files.storage import open_archive, save_archive
+from fleet_env.files.validation import Header, validate
 from fleet_env.prognostics.engines import FORMATS
 from fleet_env.prognostics.engines.cmapss import RUL_CAP, Engine
 from fleet_env.prognostics.engines.features import VARYING_SENSORS, Normaliser, windows
 from fleet_env.prognostics.engines.networks import load_weights, shortfall, weights
 from fleet_env.prognostics.engines.spread import Spread
-from fleet_env.storage import open_archive, save_archive
-from fleet_env.validation import Header, validate
 
 __all__ = ["RulModel"]
 

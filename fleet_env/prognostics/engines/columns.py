@@ -1,6 +1,6 @@
 """The 26 columns of a C-MAPSS table, and the headers that people give them."""
 
-from fleet_env.tables.reading import Columns
+from fleet_env.files.tables.reading import Columns
 
 COLUMNS = [
     "unit",

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from fleet_env.errors import InputError
+from fleet_env.files.storage import require_arrays
 from fleet_env.prognostics.engines.cmapss import SUBSETS, Engine
 from fleet_env.prognostics.engines.features import (
     CONDITIONS,
@@ -14,7 +15,6 @@ from fleet_env.prognostics.engines.features import (
     known_conditions,
     operating_conditions,
 )
-from fleet_env.storage import require_arrays
 
 # Sensors 6 and 10 hardly vary in FD001, but they do with the fan's wear in FD003 and FD004.
 SENSORS = np.r_[VARYING_SENSORS, 5, 9]

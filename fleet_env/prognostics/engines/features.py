@@ -8,8 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fleet_env.errors import InputError
+from fleet_env.files.storage import require_arrays
 from fleet_env.prognostics.engines.cmapss import Engine
-from fleet_env.storage import require_arrays
 
 # The 14 sensors that vary, as columns of `Engine.sensors`.
 VARYING_SENSORS = np.array([2, 3, 4, 7, 8, 9, 11, 12, 13, 14, 15, 17, 20, 21]) - 1

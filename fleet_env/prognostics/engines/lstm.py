@@ -11,14 +11,14 @@ from pydantic import Field
 from torch import nn
 from torch.nn.utils.rnn import pad_sequence
 
+from fleet_env.files.storage import open_archive, save_archive
+from fleet_env.files.validation import Header, validate
 from fleet_env.prognostics.bank import QUANTILES
 from fleet_env.prognostics.engines import FORMATS, drift
 from fleet_env.prognostics.engines.cmapss import RUL_CAP, Engine
 from fleet_env.prognostics.engines.drift import Drift
 from fleet_env.prognostics.engines.networks import load_weights, shortfall, weights
 from fleet_env.prognostics.engines.spread import Stretch
-from fleet_env.storage import open_archive, save_archive
-from fleet_env.validation import Header, validate
 
 __all__ = ["Ensemble", "LstmModel"]
 

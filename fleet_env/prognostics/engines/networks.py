@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import nn
 
-from fleet_env.storage import require_arrays
+from fleet_env.files.storage import require_arrays
 
 
 def weights(network: nn.Module) -> dict[str, np.ndarray]:

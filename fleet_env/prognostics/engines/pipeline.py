@@ -10,13 +10,13 @@ import torch
 from joblib import Parallel, delayed
 
 from fleet_env.errors import InputError, blaming
+from fleet_env.files.storage import write_atomically
+from fleet_env.files.text import read_bytes
 from fleet_env.prognostics.bank import LifeBank, Lives
 from fleet_env.prognostics.engines import BANKS, SHIPPED
 from fleet_env.prognostics.engines.cmapss import RUL_CAP, Cmapss, Engine
 from fleet_env.prognostics.engines.recipes import WINDOWS, Fitting, Forecaster, recipe_for
 from fleet_env.prognostics.engines.splits import fold, hold_out
-from fleet_env.storage import write_atomically
-from fleet_env.text import read_bytes
 
 FOLDS = 3
 MIN_ENGINES = 5

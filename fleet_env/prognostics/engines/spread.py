@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
+from fleet_env.files.storage import require_arrays
 from fleet_env.prognostics.bank import QUANTILES
 from fleet_env.prognostics.engines.cmapss import RUL_CAP
-from fleet_env.storage import require_arrays
 
 BIN_DAYS = 5
 MIN_REACH = 0.5  # the true RUL is a whole number

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from fleet_env.errors import InputError
+from fleet_env.files.tables.reading import Columns, read_table
+from fleet_env.files.tables.vocabulary import FORECAST
 from fleet_env.prognostics.bank import LifeBank
 from fleet_env.prognostics.own.units import ALIASES, as_bank, read_units, with_intervals
 from fleet_env.scenarios.lives import TableLives
-from fleet_env.tables.reading import Columns, read_table
-from fleet_env.tables.vocabulary import FORECAST
 
 TABLE = Columns(("unit", "age", "rul"), ("rul_low", "rul_high"), ALIASES | FORECAST)
 

@@ -11,6 +11,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 from fleet_env.errors import InputError
+from fleet_env.files.tables.reading import Columns, read_table
+from fleet_env.files.tables.vocabulary import FORECAST
 from fleet_env.prognostics.bank import LifeBank
 from fleet_env.prognostics.own.units import (
     ALIASES,
@@ -21,8 +23,6 @@ from fleet_env.prognostics.own.units import (
     with_intervals,
 )
 from fleet_env.scenarios.lives import TableLives
-from fleet_env.tables.reading import Columns, read_table
-from fleet_env.tables.vocabulary import FORECAST
 
 MAX_LINES = 2_000_000  # each becomes hundreds of features
 # A column of true RULs is often kept beside the sensors, and must not be taken for one.

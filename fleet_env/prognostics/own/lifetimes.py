@@ -6,11 +6,11 @@ import numpy as np
 from scipy.stats import CensoredData, weibull_min
 
 from fleet_env.errors import InputError
+from fleet_env.files.tables.reading import Columns, read_table
+from fleet_env.files.tables.vocabulary import UNIT
 from fleet_env.prognostics.bank import QUANTILES, LifeBank, Lives
 from fleet_env.scenarios.lives import TableLives
 from fleet_env.scenarios.schema import MAX_DAYS
-from fleet_env.tables.reading import Columns, read_table
-from fleet_env.tables.vocabulary import UNIT
 
 TABLE = Columns(
     ("life",),

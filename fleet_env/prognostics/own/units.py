@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env.errors import InputError, require_at_most
+from fleet_env.files.tables.cells import Cells
+from fleet_env.files.tables.vocabulary import UNIT
 from fleet_env.prognostics.bank import MAX_FORECAST_DAYS, QUANTILES, LifeBank, Lives
-from fleet_env.tables.cells import Cells
-from fleet_env.tables.vocabulary import UNIT
 
 ALIASES = UNIT | {"days?|agedays|cycles?|time|hours|mileage": "age"}
 FEWEST_UNITS = 4

@@ -5,6 +5,7 @@ import pytest
 import torch
 
 from fleet_env import InputError, LifeBank, load_bank, load_scenario
+from fleet_env.files.storage import open_archive, save_archive
 from fleet_env.prognostics.engines import SHIPPED, lstm, pipeline, recipes
 from fleet_env.prognostics.engines.cmapss import Cmapss, Engine
 from fleet_env.prognostics.engines.drift import BASELINE_COLUMNS, SENSORS, Drift
@@ -13,7 +14,6 @@ from fleet_env.prognostics.engines.lstm import Ensemble, LstmModel
 from fleet_env.prognostics.engines.splits import hold_out
 from fleet_env.prognostics.engines.spread import Stretch
 from fleet_env.prognostics.metrics import score_lives
-from fleet_env.storage import open_archive, save_archive
 from tests.support.engines import as_text, invented_table, write_data_set
 
 

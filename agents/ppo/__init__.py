@@ -1,0 +1,1 @@
+"""The `ppo` learner: masked PPO with one network shared by all aircraft."""

@@ -1,0 +1,1 @@
+"""Work as jobs, for this machine's processes or a Ray cluster."""

@@ -1,0 +1,193 @@
+"""Batches of episodes as jobs, each of which can be kept on disk and is then not run again."""
+
+import hashlib
+import json
+import sys
+import time
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from fleet_bench.jobs.agent_specs import Entrant, enter
+from fleet_bench.jobs.workers import Workers, as_finished, in_batches, join_batches
+from fleet_env import InputError, Policy, Scenario
+from fleet_env.files.storage import open_archive, require_arrays, save_archive
+from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.prognostics.sources import own_lives_digest
+from fleet_env.rollout import play
+
+FORMAT, VERSION = "episodes", 1
+STORE = "episodes"  # its folder in a run's
+MAX_EPISODES = 1_000_000
+# Fixed, so that the number of workers cannot change what is computed.
+EPISODES_PER_JOB = 25
+
+Result = TypeVar("Result")
+
+
+class Job(NamedTuple):
+    scenario: Scenario
+    agent: str | None  # None asks for the lower bound
+    seeds: Sequence[int]
+
+
+class Played(NamedTuple):
+    totals: dict[str, np.ndarray]
+    seconds: float
+    deciding_seconds: float  # of processor time, after the first day, which may compile
+
+
+class AgentFailure(InputError):
+    """An agent raised an error, or returned an action that is malformed."""
+
+    def __init__(self, agent: str, seed: int, cause: str) -> None:
+        super().__init__(agent, seed, cause)
+
+    def __str__(self) -> str:
+        return "agent {}, episode {episode} (seed {episode_seed}): {error}".format(
+            self.args[0], **self.as_json()
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        _, seed, cause = self.args
+        return {"episode": seed % MAX_EPISODES, "episode_seed": seed, "error": cause}
+
+
+def episode_seeds(seed: int, episodes: int) -> list[int]:
+    return [seed * MAX_EPISODES + episode for episode in range(episodes)]
+
+
+def play_all(
+    wanted: Sequence[Job],
+    workers: Workers,
+    store: Path | None,
+    on_progress: Callable[[int, int], None],
+) -> list[Played]:
+    """As `try_all`, but a failure is raised, once all else has been played and kept."""
+    results = []
+    for each in try_all(wanted, workers, store, on_progress):
+        if isinstance(each, AgentFailure):
+            raise each
+        results.append(each)
+    return results
+
+
+def try_all(
+    wanted: Sequence[Job],
+    workers: Workers,
+    store: Path | None,
+    on_progress: Callable[[int, int], None],
+) -> list[Played | AgentFailure]:
+    """Each job's result, or its first failure. `store` is a folder for the finished batches."""
+    batches: list[tuple[Scenario, Entrant | None, Sequence[int]]] = []
+    paths, spans = [], []
+    for job in wanted:
+        entrant, first = enter(job.agent, job.scenario) if job.agent else None, len(batches)
+        origin = _origin(job.scenario, entrant)
+        for seeds in in_batches(job.seeds, EPISODES_PER_JOB):
+            batches.append((job.scenario, entrant, seeds))
+            paths.append(store / f"{_digest([*origin, list(seeds)])}.npz" if store else None)
+        spans.append(range(first, len(batches)))
+    results: dict[int, Played | AgentFailure] = {
+        index: _load(path, len(batches[index][2]))
+        for index, path in enumerate(paths)
+        if path and path.exists()
+    }
+    missing = [index for index in range(len(batches)) if index not in results]
+    on_progress(len(results), len(batches))
+    for number, result in as_finished(_run, [batches[index] for index in missing], workers):
+        index = missing[number]
+        if isinstance(result, Played) and (path := paths[index]):
+            _save(path, result, *batches[index][1:])
+        results[index] = result
+        on_progress(len(results), len(batches))
+    return [_join([results[index] for index in span]) for span in spans]
+
+
+def on_episodes(
+    agent: str, work: Callable[[Sequence[int]], Result], seeds: Sequence[int]
+) -> Result:
+    """`work(seeds)`. If the agent fails, they are played one by one to find the first that does."""
+    # What an agent prints must not spoil the JSON on standard output.
+    with redirect_stdout(sys.stderr):
+        try:
+            return work(seeds)
+        except InputError as error:
+            cause = str(error)
+        if len(seeds) > 1:
+            for seed in seeds:
+                on_episodes(agent, work, [seed])
+            cause = f"in a batch of {len(seeds)} from this one, though in none alone: {cause}"
+    raise AgentFailure(agent, seeds[0], cause)
+
+
+class _Timed(Policy):
+    def __init__(self, policy: Policy) -> None:
+        self._policy = policy
+        self.spent: list[float] = []
+
+    def reset(self, seeds: Sequence[int]) -> None:
+        self._policy.reset(seeds)
+
+    def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
+        started = time.process_time()
+        actions = self._policy.act(observations, masks)
+        self.spent.append(time.process_time() - started)
+        self.counts = self._policy.counts
+        return actions
+
+
+def _run(scenario: Scenario, agent: Entrant | None, seeds: Sequence[int]) -> Played | AgentFailure:
+    if agent is None:
+        from baselines.bound import lower_bounds
+
+        assert isinstance(scenario, FleetScenario)
+        started = time.perf_counter()
+        return Played({"cost": lower_bounds(scenario, seeds)}, time.perf_counter() - started, 0.0)
+
+    def timed(seeds: Sequence[int]) -> Played:
+        policy = _Timed(agent.make(scenario))
+        started = time.perf_counter()
+        totals = play(policy, scenario, seeds)
+        return Played(totals, time.perf_counter() - started, sum(policy.spent[1:]))
+
+    try:
+        return on_episodes(agent.name, timed, seeds)
+    except AgentFailure as failure:
+        return failure
+
+
+def _origin(scenario: Scenario, agent: Entrant | None) -> list[Any]:
+    """All that decides a result but the seeds: the world, its lives, and how the agent acts."""
+    world = scenario.model_dump(mode="json", exclude={"agents"}, exclude_defaults=True)
+    return [world, agent and agent.identity, *filter(None, [own_lives_digest(scenario)])]
+
+
+def _digest(values: list[Any]) -> str:
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def _save(path: Path, played: Played, agent: Entrant | None, seeds: Sequence[int]) -> None:
+    header = {"agent": agent and agent.name, "episode_seeds": list(seeds)}
+    times = {"seconds": played.seconds, "deciding_seconds": played.deciding_seconds}
+    save_archive(path, FORMAT, VERSION, header | times, played.totals)
+
+
+def _load(path: Path, episodes: int) -> Played:
+    with open_archive(path, FORMAT, VERSION) as (header, totals):
+        require_arrays(totals, dict.fromkeys(["cost", *totals], (episodes,)))
+        return Played(totals, float(header["seconds"]), float(header["deciding_seconds"]))
+
+
+def _join(parts: list[Played | AgentFailure]) -> Played | AgentFailure:
+    played = []
+    for each in parts:
+        if isinstance(each, AgentFailure):
+            return each
+        played.append(each)
+    totals = join_batches([each.totals for each in played])
+    seconds = sum(each.seconds for each in played)
+    return Played(totals, seconds, sum(each.deciding_seconds for each in played))

@@ -1,0 +1,1 @@
+"""Results as terminal tables, CSV files, plots and HTML."""

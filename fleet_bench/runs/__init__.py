@@ -1,0 +1,1 @@
+"""A resumable run folder, and the training, tuning and benchmark runs that use it."""

@@ -1,0 +1,105 @@
+"""The engines paper's genetic search (Section 3.3), over any baseline's tunable settings."""
+
+from collections.abc import Callable, Generator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from baselines.catalogue import make_baseline, settings_of
+from fleet_bench.evaluation import warm_up
+from fleet_bench.jobs.workers import Workers, in_batches, run_jobs
+from fleet_bench.runs.tuning_file import Trial, TuningRecord
+from fleet_env import InputError, Scenario
+from fleet_env.rollout import play
+
+TOURNAMENT_SIZE = 5
+MUTATION_RATE = 1 / 3
+EPISODES_PER_BATCH = 100
+
+
+def evolve(
+    sizes: list[int], population: int, rng: np.random.Generator
+) -> Generator[np.ndarray, np.ndarray, None]:
+    """Yields generations of (candidate, gene) indices below `sizes`, and is sent their costs.
+
+    Tournament selection, one-point crossover, and mutation by random resetting.
+    """
+    genomes = rng.integers(sizes, size=(population, len(sizes)))
+    while True:
+        costs = yield genomes
+        pairs = -(-population // 2)
+        entrants = rng.integers(population, size=(2, pairs, TOURNAMENT_SIZE))
+        winners = np.take_along_axis(entrants, costs[entrants].argmin(axis=2)[..., None], axis=2)
+        parents = genomes[winners[..., 0]]
+        before_cut = np.arange(len(sizes)) < rng.integers(1, max(2, len(sizes)), size=(pairs, 1))
+        children = np.where(before_cut, parents, parents[::-1]).reshape(-1, len(sizes))[:population]
+        fresh = rng.integers(sizes, size=children.shape)
+        genomes = np.where(rng.random(children.shape) < MUTATION_RATE, fresh, children)
+
+
+def search_space(agent: str, scenario: Scenario) -> dict[str, list[Any]]:
+    if scenario.split != "train":
+        raise InputError("split = 'test': tuning uses the train split only")
+    make_baseline(agent, scenario)
+    if not (space := settings_of(agent, scenario).tunable(scenario)):
+        raise InputError(f"{agent} has no settings to tune on scenario {scenario.name}")
+    return space
+
+
+def tune(
+    record: TuningRecord,
+    scenario: Scenario,
+    folder: Path,
+    workers: Workers,
+    on_progress: Callable[[float, float], None],
+) -> None:
+    """Add the search's trials to `record`, saving after each.
+
+    The search follows from its seed and the costs, so replaying it over the saved trials resumes it
+    exactly. Every candidate meets the same episodes, and none is played twice.
+    """
+    search, space = record.search, search_space(record.agent, scenario)
+    seeds = [2**62 + search.seed * 2**20 + episode for episode in range(search.episodes)]
+    if record.trials and record.trials[0].settings.keys() != space.keys():
+        raise InputError(f"{folder}: its trials should each set {', '.join(space)}")
+    known = {tuple(trial.settings[name] for name in space): trial.cost for trial in record.trials}
+    warm_up(scenario)
+
+    def costs_of(candidates: list[tuple[Any, ...]], generation: int) -> np.ndarray:
+        new = [
+            dict(zip(space, each, strict=True))
+            for each in dict.fromkeys(candidates)
+            if each not in known
+        ]
+        costs = run_jobs(
+            _mean_cost, [(record.agent, scenario, each, seeds) for each in new], workers
+        )
+        for done, (settings, cost) in enumerate(zip(new, costs, strict=True), 1):
+            known[tuple(settings.values())] = cost
+            record.trials.append(Trial(settings=settings, cost=cost))
+            record.save(folder)
+            on_progress(generation + done / len(new), search.generations)
+        return np.array([known[each] for each in candidates])
+
+    own = settings_of(record.agent, scenario)
+    breeder = evolve(
+        [len(each) for each in space.values()],
+        search.population,
+        np.random.default_rng(search.seed),
+    )
+    genomes = next(breeder)
+    for generation in range(search.generations):
+        candidates = [tuple(getattr(own, name) for name in space)]
+        candidates += [tuple(map(list.__getitem__, space.values(), genome)) for genome in genomes]
+        genomes = breeder.send(costs_of(candidates, generation)[1:])
+    on_progress(search.generations, search.generations)
+
+
+def _mean_cost(agent: str, scenario: Scenario, settings: dict[str, Any], seeds: list[int]) -> float:
+    try:
+        policy = make_baseline(agent, scenario, **settings)
+    except InputError:
+        return float(np.finfo(float).max)  # settings that do not go together lose every tournament
+    batches = in_batches(seeds, EPISODES_PER_BATCH)
+    return float(np.concatenate([play(policy, scenario, each)["cost"] for each in batches]).mean())

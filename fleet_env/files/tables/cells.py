@@ -1,0 +1,114 @@
+"""A table's wanted columns as text, and their values as numbers, dates, flags and names."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleet_env.errors import InputError
+from fleet_env.files.tables.dates import Unclear, parse_dates
+from fleet_env.files.tables.numbers import parse_numbers
+
+MAX_MAGNITUDE = 1e20  # so that scaling a number, or squaring it, cannot overflow
+_MISSING = {"", "-", "na", "n/a", "nan", "null", "none", "#n/a"}
+_FLAGS = dict.fromkeys(["1", "1.0", "1,0", "y", "yes", "true", "t", "x", "ja", "oui", "wahr"], True)
+_FLAGS |= dict.fromkeys(
+    ["0", "0.0", "0,0", "n", "no", "false", "nee", "nein", "non", "falsch"], False
+)
+_OTHER_UNITS = r"[(\[]\W*(h|hrs?|hours?|fh|fc|cycles?|km|mi|miles?|weeks?|months?|years?)\W*[)\]]"
+
+
+@dataclass(frozen=True)
+class Cells:
+    name: str
+    columns: dict[str, list[str]]
+    headers: dict[str, str]  # as written
+    lines: list[int]
+    separator: str
+
+    def numbers(self, columns: Sequence[str], may_lack: bool = False) -> np.ndarray:
+        """(row, column). With `may_lack`, an empty cell or an absent column is NaN."""
+        cells = [cell for column in columns for cell in self._column(column)]
+        context = (cell for each in self.columns.values() for cell in each)
+        values = parse_numbers(cells, context, self.separator).reshape(len(columns), -1).T
+        for row, column in np.argwhere(~np.isfinite(values)):
+            cell = self._column(columns[column])[row]
+            if not (may_lack and cell.lower() in _MISSING):
+                unclear = re.fullmatch(r"[-\d.,]*\d[.,]\d[\d.,]*", cell)
+                advice = "; use one decimal mark, and no thousands separator" * bool(unclear)
+                raise self.fault(
+                    row, f"{columns[column]} is {cell[:40]!r}, not a plain number{advice}"
+                )
+        for row, column in np.argwhere(np.abs(values) > MAX_MAGNITUDE):
+            raise self.fault(row, f"{columns[column]} is {values[row, column]:g}, far too large")
+        return values
+
+    def is_text(self, column: str) -> bool:
+        """Whether it holds no number at all."""
+        return bool(np.isnan(parse_numbers(self.columns[column], [], self.separator)).all())
+
+    def durations(
+        self, column: str, per_day: float | None = None, may_lack: bool = False
+    ) -> np.ndarray:
+        """In days. `per_day` converts another unit, and is None where there can be no other."""
+        unit = re.search(_OTHER_UNITS, self.headers.get(column, ""), re.IGNORECASE)
+        if unit and per_day in (None, 1):
+            fix = "set lives.per_day" if per_day else "give it in days"
+            raise InputError(f"{self.name}: {self.headers[column]!r} is not in days; {fix}")
+        days = self.numbers([column], may_lack)[:, 0] / (per_day or 1)
+        self.require(~((days < 0) | (days > 36_500)), f"{column} should be from 0 to 36,500 days")
+        return days
+
+    def dates(self, column: str, may_lack: bool = False) -> list[dt.date | None]:
+        cells = ["" if cell.lower() in _MISSING else cell for cell in self._column(column)]
+        if not may_lack:
+            self.require(np.array([bool(cell) for cell in cells]), f"{column} is empty")
+        try:
+            return parse_dates(cells)
+        except Unclear as unclear:
+            raise self.fault(
+                unclear.row, f"{column} is {cells[unclear.row][:40]!r}, {unclear.why}"
+            ) from None
+
+    def flags(self, column: str, blank: bool | None = None) -> np.ndarray:
+        """`blank` is what an empty cell means, if one is allowed."""
+        words = [cell.lower() for cell in self._column(column)]
+        for row, word in enumerate(words):
+            if word not in _FLAGS and (word or blank is None):
+                raise self.fault(
+                    row, f"{column} is {word[:40]!r}; it should be yes or no, or 1 or 0"
+                )
+        return np.array([_FLAGS.get(word, blank) for word in words], bool)
+
+    def names(self, column: str) -> list[str]:
+        """Spellings that differ only in case or spacing are one name, written as it first is."""
+        spellings: dict[str, str] = {}
+        tidy = [
+            " ".join(unicodedata.normalize("NFC", cell).strip("\0").split())
+            for cell in self.columns[column]
+        ]
+        self.require(np.array([bool(name) for name in tidy]), f"the {column} is empty")
+        self.require(np.array([len(name) <= 100 for name in tidy]), f"the {column} is too long")
+        plain = [not re.search(r"[\x00-\x1f\x7f-\x9f]", name) for name in tidy]
+        self.require(np.array(plain), f"the {column} holds a control character")
+        return [spellings.setdefault(name.casefold(), name) for name in tidy]
+
+    def require(self, sound: np.ndarray, cause: str) -> None:
+        if not sound.all():
+            raise self.fault(int(sound.argmin()), cause)
+
+    def require_unique(self, keys: Sequence[str]) -> None:
+        """`keys` says in words what each row is about."""
+        seen: dict[str, int] = {}
+        for row, key in enumerate(keys):
+            if (first := seen.setdefault(key, row)) != row:
+                raise self.fault(row, f"{key} is on line {self.lines[first]} too")
+
+    def fault(self, row: int, cause: str) -> InputError:
+        return InputError(f"{self.name}, line {self.lines[row]}: {cause}")
+
+    def _column(self, column: str) -> list[str]:
+        return self.columns.get(column) or [""] * len(self.lines)

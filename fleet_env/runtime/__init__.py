@@ -1,0 +1,1 @@
+"""How the simulators run: compilation, threads and random draws."""
