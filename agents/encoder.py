@@ -34,8 +34,14 @@ class Encoder(ABC):
     def act(self, observations: np.ndarray, masks: np.ndarray, choose: Choose) -> np.ndarray:
         """The fleets' actions. It may ask in turns, so that each row sees the earlier answers."""
 
-    def shape_bills(
+    def shaped_costs(
         self, simulator: Simulator, before: np.ndarray, after: np.ndarray
     ) -> np.ndarray:
         """What training charges each (fleet, aircraft) for the step between two observations."""
-        return simulator.bills()
+        return self.shape_bills(simulator, before, after)
+
+    def shape_bills(
+        self, simulator: Simulator, before: np.ndarray, after: np.ndarray
+    ) -> np.ndarray:
+        """The released name of `shaped_costs`, which a subclass may override instead."""
+        return simulator.aircraft_costs()

@@ -1,4 +1,4 @@
-"""A cost that no policy can beat on an episode, even knowing all its luck.
+"""A cost that no policy can beat on an episode, even knowing all its random draws.
 
 Relaxed: spares and slot capacity are unlimited, booking needs no notice, a position may be served
 twice in a day, and a part pays only one component's share of the cheaper visit. Of the two ways to
@@ -35,9 +35,9 @@ def lower_bounds(scenario: FleetScenario, seeds: Sequence[int]) -> np.ndarray:
     generic = costs.generic_slot if as_number(scenario.slots.generic_aircraft) else np.inf
     hindsight, bounds = Hindsight(scenario), np.zeros(len(seeds))
     for episode, seed in enumerate(seeds):
-        luck = hindsight.reveal(seed, MOST_LIVES)
-        visits = np.where(luck.own_slots, min(costs.own_slot, generic), generic)
-        for lives, visit in zip(luck.lives, visits, strict=True):
+        future = hindsight.reveal(seed, MOST_LIVES)
+        visits = np.where(future.own_slots, min(costs.own_slot, generic), generic)
+        for lives, visit in zip(future.lives, visits, strict=True):
             needed = (lives.cumsum(axis=1) < scenario.days).sum(axis=1).max()
             enough = lives[:, : 3 * needed // 2 + 3].copy()
             price = costs.replacement / lives.mean()

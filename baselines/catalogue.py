@@ -20,6 +20,7 @@ from fleet_env import InputError, Policy, Scenario
 from fleet_env.errors import suggest
 from fleet_env.files.validation import validate
 from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.scenarios.loading import ScenarioLike, as_scenario
 
 TUNED = "-tuned"
 PLANNERS = ("reliability", "alarm", "grouping")
@@ -125,6 +126,19 @@ def settings_of(name: str, scenario: Scenario, **changes: Any) -> Any:
     return validate(recipe.settings, values | changes, f"scenario {scenario.name}, agents.{name}")
 
 
-def make_baseline(name: str, scenario: Scenario, **changes: Any) -> Policy:
-    """A baseline by name. Keywords change the settings in the scenario's `[agents.NAME]` table."""
+def make_baseline(name: str, scenario: ScenarioLike, **changes: Any) -> Policy:
+    """Make a policy that does not learn.
+
+    Args:
+        name: One that `fleet-env list` shows, such as `"milp"` or `"alarm"`.
+        scenario: A name, a path or a `Scenario`.
+        **changes: Settings to use in place of those in the scenario's `[agents.NAME]` table.
+
+    Returns:
+        The policy. Call its `reset` before the first `act`.
+
+    Raises:
+        InputError: The scenario has no such baseline, or a setting is not allowed.
+    """
+    scenario = as_scenario(scenario)
     return recipe_of(name, scenario).build(scenario, settings_of(name, scenario, **changes))

@@ -6,11 +6,12 @@ Importing this package registers them: `gym.make("fleet_env:FleetEnv/Cooling-v0"
 import gymnasium as gym
 
 from fleet_env.errors import InputError
+from fleet_env.kinds import KINDS
 from fleet_env.masks import sampling_mask
 from fleet_env.policy import Policy
 from fleet_env.prognostics.bank import LifeBank, Lives
 from fleet_env.prognostics.sources import load_bank
-from fleet_env.scenarios.loading import load_scenario
+from fleet_env.scenarios.loading import BUILT_IN, load_scenario
 from fleet_env.scenarios.schema import Scenario
 
 __version__ = "0.1.0"
@@ -25,17 +26,17 @@ __all__ = [
     "sampling_mask",
 ]
 
-for _name, _scenario, _entry_point in [
-    ("Cooling", "cooling", "fleet_env.fleet.env:FleetEnv"),
-    ("Engines", "engines", "fleet_env.fleet.env:FleetEnv"),
-    ("Brakes", "brakes", "fleet_env.fleet.env:FleetEnv"),
-    ("Fleet", None, "fleet_env.fleet.env:FleetEnv"),
-    ("Dispatch", "dispatch", "fleet_env.dispatch.env:DispatchEnv"),
-    ("Lifecycle", "lifecycle", "fleet_env.lifecycle.env:LifecycleEnv"),
-]:
+
+def _register(env_id: str, kind: str, scenario: str | None) -> None:
     gym.register(
-        f"FleetEnv/{_name}-v0",
-        entry_point=_entry_point,
+        env_id,
+        entry_point=KINDS[kind].env,
         vector_entry_point="fleet_env.vector:FleetVectorEnv",
-        kwargs={"scenario": _scenario},
+        kwargs={"scenario": scenario},
     )
+
+
+for _name in ("cooling", "engines", "brakes"):
+    _register(f"FleetEnv/{_name.title()}-v0", "fleet", _name)
+for _name, _kind in KINDS.items():
+    _register(_kind.env_id, _name, _name if _name in BUILT_IN else None)

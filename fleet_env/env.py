@@ -5,24 +5,16 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
-from fleet_env.dispatch.simulator import DispatchSimulator
 from fleet_env.errors import InputError, suggest
-from fleet_env.fleet.simulator import FleetSimulator
-from fleet_env.lifecycle.simulator import LifecycleSimulator
+from fleet_env.kinds import KINDS
 from fleet_env.rendering import FRAMES_A_SECOND, RENDER_MODES, render
 from fleet_env.scenarios.loading import ScenarioLike, load_scenario
 from fleet_env.scenarios.schema import Scenario
 from fleet_env.simulator import Simulator, as_actions
 
-_SIMULATORS: dict[str, Any] = {
-    "fleet": FleetSimulator,
-    "dispatch": DispatchSimulator,
-    "lifecycle": LifecycleSimulator,
-}
-
 
 def make_simulator(scenario: Scenario, fleets: int) -> Simulator:
-    return _SIMULATORS[scenario.kind](scenario, fleets)
+    return KINDS[scenario.kind].load("simulator")(scenario, fleets)
 
 
 class SimulatorEnv(gym.Env[np.ndarray, np.ndarray]):

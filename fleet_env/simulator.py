@@ -94,8 +94,12 @@ class Simulator(ABC):
         return {name: float(totals[fleet]) for name, totals in self._totals().items()}
 
     @abstractmethod
-    def bills(self) -> np.ndarray:
+    def aircraft_costs(self) -> np.ndarray:
         """(fleet, aircraft): the last step's cost by who caused it, with the rest shared."""
+
+    def bills(self) -> np.ndarray:
+        """The released name of `aircraft_costs`."""
+        return self.aircraft_costs()
 
     @abstractmethod
     def _start(self, keys: np.ndarray) -> np.ndarray: ...

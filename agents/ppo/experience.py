@@ -18,7 +18,7 @@ class Decisions(NamedTuple):
     features: np.ndarray
     masks: np.ndarray
     choices: np.ndarray
-    log_chances: np.ndarray
+    log_probs: np.ndarray
     accounts: np.ndarray  # who pays: an aircraft or a fleet, in one episode
     days: np.ndarray
     earned: np.ndarray
@@ -28,7 +28,7 @@ class Batch(NamedTuple):
     features: torch.Tensor
     masks: torch.Tensor
     choices: torch.Tensor
-    log_chances: torch.Tensor
+    log_probs: torch.Tensor
     advantages: torch.Tensor
     returns: torch.Tensor
 
@@ -84,8 +84,8 @@ class Collector:
         simulator, before = self._simulator, self._observations
         actions = self._encoder.act(before, simulator.masks(), self._sample)
         self._observations, _ = simulator.step(actions)
-        bills = self._encoder.shape_bills(simulator, before, self._observations)
-        charged = bills.sum(axis=1) if self._settings.shared_bill else bills.ravel()
+        costs = self._encoder.shaped_costs(simulator, before, self._observations)
+        charged = costs.sum(axis=1) if self._settings.shared_bill else costs.ravel()
         self._earned -= self._discount * charged * self._scenario.reward_scale
         self._discount *= self._settings.gamma
         self._day += 1
@@ -94,8 +94,8 @@ class Collector:
 
     def _sample(self, rows: Rows) -> np.ndarray:
         logits = self._network.logits(torch.from_numpy(rows.features), torch.from_numpy(rows.masks))
-        log_chances = logits.log_softmax(dim=0).numpy()
-        running = np.exp(log_chances).cumsum(axis=0)
+        log_probs = logits.log_softmax(dim=0).numpy()
+        running = np.exp(log_probs).cumsum(axis=0)
         choices = (running <= self._rng.random(len(rows.masks)) * running[-1]).sum(axis=0)
         accounts = rows.aircraft // self._aircraft_per_account
         self._decisions.append(
@@ -103,7 +103,7 @@ class Collector:
                 rows.features,
                 rows.masks,
                 choices,
-                log_chances[choices, np.arange(len(choices))],
+                log_probs[choices, np.arange(len(choices))],
                 accounts + self._first_account,
                 np.full(len(choices), self._day),
                 self._earned[accounts],

@@ -59,7 +59,7 @@ class Learner:
         loss = loss + torch.nn.functional.mse_loss(network.values(batch.features), batch.returns)
         self.optimiser.zero_grad()
         loss.backward()
-        # Apart, so that a rare large bill in the critic's loss does not stall the actor.
+        # Apart, so that a rare large cost in the critic's loss does not stall the actor.
         for half in (network.actor, network.critic):
             torch.nn.utils.clip_grad_norm_(half.parameters(), MAX_GRADIENT_NORM, foreach=True)
         self.optimiser.step()
@@ -87,9 +87,9 @@ def actor_loss(
     logits: torch.Tensor, batch: Batch, clip_range: float, entropy_bonus: float
 ) -> torch.Tensor:
     """Minus the clipped objective (Eq. 7) and the bonus, from (choice, row) logits."""
-    log_chances = logits.log_softmax(dim=0)
-    ratio = (log_chances.gather(0, batch.choices[None])[0] - batch.log_chances).exp()
+    log_probs = logits.log_softmax(dim=0)
+    ratio = (log_probs.gather(0, batch.choices[None])[0] - batch.log_probs).exp()
     clipped = ratio.clamp(1 - clip_range, 1 + clip_range)
     gain = torch.minimum(ratio * batch.advantages, clipped * batch.advantages)
-    entropy = -(logits.softmax(dim=0) * log_chances).sum(dim=0)
+    entropy = -(logits.softmax(dim=0) * log_probs).sum(dim=0)
     return -(gain + entropy_bonus * entropy).mean()

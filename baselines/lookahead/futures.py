@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env import Lives
-from fleet_env.fleet.bookings import occupy, page
+from fleet_env.fleet.bookings import day_entry, occupy
 from fleet_env.fleet.draws import draw_gap, draw_life
 from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.state import NONE, Record, State, World
@@ -13,7 +13,7 @@ from fleet_env.runtime.compilation import kernel
 from fleet_env.runtime.draws import uniform
 from fleet_env.scenarios.schema import UNLIMITED
 
-# Beyond the draws of `fleet_env.fleet.luck`.
+# Beyond the draws of `fleet_env.fleet.draws`.
 STRATUM, RIVAL = 8, 9
 TRIES = 8
 FAR = 2**20  # draws for the present, clear of those that the rollout will make
@@ -86,10 +86,10 @@ def lay_out(
     world: World, morning: Morning, fleet: int, first_tail: int, state: State, key: np.uint64
 ) -> None:
     """Fill a state of one fleet with all that is seen, from `first_tail` on. Today is day 0."""
-    record, diary = state.fleets[0], state.diary[0]
+    record, schedule = state.fleets[0], state.schedule[0]
     record.key, record.today, record.cost = key, 0, 0
     record.stock, record.leased = morning.stock[fleet], morning.leased[fleet]
-    for day, load in enumerate(diary):
+    for day, load in enumerate(schedule):
         load.tasks, load.visits = 0, 0
         load.returns = morning.returns[fleet, day - 1] if 0 < day <= morning.returns.shape[1] else 0
     for tail, slots in enumerate(state.slots[0]):
@@ -106,11 +106,11 @@ def lay_out(
             part.installed_on, part.lives_drawn = -morning.age[fleet, seen, position], 0
             part.fails_on = FAR if failed_days == NONE else -1 - failed_days
             part.booked_on = morning.booking_wait[fleet, seen, position]
-            occupy(slots, diary, part.booked_on, 1)
+            occupy(slots, schedule, part.booked_on, 1)
 
 
 @kernel
-def draw_fates(
+def draw_remaining_lives(
     world: World,
     precedents: Precedents,
     morning: Morning,
@@ -159,16 +159,16 @@ def add_rivals(
     world: World, bookings: np.ndarray, own_tail: int, rate: float, state: State
 ) -> None:
     """For an aircraft imagined alone: the others' `bookings`, and `rate` more a day to come."""
-    rules, diary = world.rules[0], state.diary[0]
+    rules, schedule = world.rules[0], state.schedule[0]
     for tail, days in enumerate(bookings):
         for position, day in enumerate(days):
             if tail != own_tail and day != NONE:
                 first = True
                 for earlier in days[:position]:
                     first &= earlier != day
-                page(diary, day).tasks += 1
-                page(diary, day).visits += first
-    for day in range(rules.notice_days + 1, len(diary)):
+                day_entry(schedule, day).tasks += 1
+                day_entry(schedule, day).visits += first
+    for day in range(rules.notice_days + 1, len(schedule)):
         if uniform(state.fleets[0].key, RIVAL, 0, 0, day) < rate:
-            diary[day].tasks += 1
-            diary[day].visits += 1
+            schedule[day].tasks += 1
+            schedule[day].visits += 1

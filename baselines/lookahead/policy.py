@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from baselines.lookahead.futures import Morning, Precedents, with_perfect_forecasts
-from baselines.lookahead.search import Desk, Search, Stage, decide
+from baselines.lookahead.search import Scratch, Search, Simulation, decide
 from baselines.settings import BaselineSettings
 from fleet_env import load_bank
 from fleet_env.fleet.scenario import FleetScenario
@@ -35,13 +35,13 @@ class Lookahead(FleetPolicy):
         if scenario.forecast == "perfect":
             lives = with_perfect_forecasts(lives, horizon)
         alone = scenario.model_copy(update={"aircraft": 1})
-        self._stage = Stage(
+        self._simulation = Simulation(
             World.build(scenario, self.layout, lives),
             Precedents.of(lives, horizon),
             State.allocate(scenario, 1),
             State.allocate(alone if scenario.spares == "unlimited" else scenario, 1),
         )
-        self._desk = Desk.allocate(self._stage)
+        self._scratch = Scratch.allocate(self._simulation)
         costs, life = scenario.costs, lives.length.mean()
         self._search = Search(
             settings.samples,
@@ -60,5 +60,5 @@ class Lookahead(FleetPolicy):
         keys = np.array([episode_key(each) for each in self._generators])
         morning = Morning.of(self.layout.read(observations))
         actions = np.zeros_like(morning.age)
-        decide(self._stage, self._desk, self._search, morning, keys, actions)
+        decide(self._simulation, self._scratch, self._search, morning, keys, actions)
         return actions.reshape(len(keys), -1)

@@ -30,7 +30,8 @@ def closing_slot(rules: Record, state: State, tail: int) -> int:
     for column, slot in enumerate(state.slots[0, tail]):
         if slot.day >= closing:
             has_room = (
-                slot.day == closing and room(rules, slot, state.diary[0], state.fleets[0].today) > 0
+                slot.day == closing
+                and room(rules, slot, state.schedule[0], state.fleets[0].today) > 0
             )
             return column if has_room else NONE
     return NONE
@@ -41,7 +42,7 @@ def next_chance(rules: Record, state: State, tail: int, column: int) -> int:
     """Days to the aircraft's first slot with room after that column's."""
     today = state.fleets[0].today
     for slot in state.slots[0, tail, column + 1 :]:
-        if is_known(rules, slot, today) and room(rules, slot, state.diary[0], today) > 0:
+        if is_known(rules, slot, today) and room(rules, slot, state.schedule[0], today) > 0:
             return slot.day - today
     return rules.known_days
 
@@ -58,7 +59,7 @@ def follow_rule(
         wait, doomed = next_chance(rules, state, tail, column), 0
         for position, part in enumerate(parts):
             doomed += part.booked_on == NONE and trusted[position] < wait
-        free = room(rules, state.slots[0, tail, column], state.diary[0], fleet.today)
+        free = room(rules, state.slots[0, tail, column], state.schedule[0], fleet.today)
         for _ in range(min(doomed - tolerated(rules), free, units)):
             action[_most_urgent(parts, fleet.today, trusted, wait, action)] = 1 + column
     if not rules.replace_on_failure and (column != NONE or rules.generic_aircraft):

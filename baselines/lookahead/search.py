@@ -4,7 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.lookahead.futures import Morning, Precedents, add_rivals, draw_fates, lay_out
+from baselines.lookahead.futures import (
+    Morning,
+    Precedents,
+    add_rivals,
+    draw_remaining_lives,
+    lay_out,
+)
 from baselines.lookahead.rule import closing_slot, follow_rule, next_chance, tolerated, trusted_days
 from fleet_env.fleet.bookings import occupy, room
 from fleet_env.fleet.day import run_day
@@ -26,14 +32,14 @@ class Search(NamedTuple):
     rival_rate: float
 
 
-class Stage(NamedTuple):
+class Simulation(NamedTuple):
     world: World
     precedents: Precedents
     real: State  # one whole fleet, as seen
     imagined: State  # likewise, or one aircraft
 
 
-class Desk(NamedTuple):
+class Scratch(NamedTuple):
     """Scratch for one fleet's morning. Plain loops over it compile far faster than array calls."""
 
     trusted: np.ndarray  # (aircraft, component); infinite if it is booked
@@ -47,8 +53,8 @@ class Desk(NamedTuple):
     by_part: np.ndarray  # (component)
 
     @classmethod
-    def allocate(cls, stage: Stage) -> "Desk":
-        _, aircraft, components = stage.real.parts.shape
+    def allocate(cls, simulation: Simulation) -> "Scratch":
+        _, aircraft, components = simulation.real.parts.shape
         choices = 2 + max(components, 2**ALL_SUBSETS_UP_TO)
         return cls(
             np.zeros((aircraft, components)),
@@ -58,55 +64,57 @@ class Desk(NamedTuple):
             np.zeros(components, np.int64),
             np.zeros((choices, components), np.int64),
             np.zeros(choices),
-            np.zeros(stage.imagined.parts.shape[1:], np.int64),
+            np.zeros(simulation.imagined.parts.shape[1:], np.int64),
             np.zeros(components),
         )
 
 
 @kernel
 def decide(
-    stage: Stage,
-    desk: Desk,
+    simulation: Simulation,
+    scratch: Scratch,
     search: Search,
     morning: Morning,
     keys: np.ndarray,
     actions: np.ndarray,
 ) -> None:
     """Fill (fleet, aircraft, component) with the rule's action, improved aircraft by aircraft."""
-    world, real, rules = stage.world, stage.real, stage.world.rules[0]
+    world, real, rules = simulation.world, simulation.real, simulation.world.rules[0]
     for fleet, action in enumerate(actions):
         lay_out(world, morning, fleet, 0, real, keys[fleet])
-        _survey(desk, search, morning, fleet, rules.rul_scale)
-        for tail in desk.queue:
+        _rank_aircraft(scratch, search, morning, fleet, rules.rul_scale)
+        for tail in scratch.queue:
             column, failed = closing_slot(rules, real, tail), 0
-            follow_rule(world, real, tail, column, desk.trusted[tail], action[tail])
+            follow_rule(world, real, tail, column, scratch.trusted[tail], action[tail])
             if column == NONE:
                 continue
             for days in morning.failed_days[fleet, tail]:
                 failed += days != NONE
             reach = next_chance(rules, real, tail, column) + search.reach_days
-            if search.samples and (desk.soonest[tail] < reach or failed > tolerated(rules)):
-                count = _list_choices(stage, desk, tail, column, action[tail])
-                _take_cheapest(stage, desk, search, morning, fleet, tail, count, action)
+            if search.samples and (scratch.soonest[tail] < reach or failed > tolerated(rules)):
+                count = _list_choices(simulation, scratch, tail, column, action[tail])
+                _take_cheapest(simulation, scratch, search, morning, fleet, tail, count, action)
             for position, choice in enumerate(action[tail]):
                 if choice == 1 + column:
-                    desk.bookings[tail, position] = rules.notice_days
-                    occupy(real.slots[0, tail], real.diary[0], rules.notice_days, 1)
+                    scratch.bookings[tail, position] = rules.notice_days
+                    occupy(real.slots[0, tail], real.schedule[0], rules.notice_days, 1)
                     real.fleets[0].stock -= 1
 
 
 @kernel
-def _survey(desk: Desk, search: Search, morning: Morning, fleet: int, horizon: float) -> None:
+def _rank_aircraft(
+    scratch: Scratch, search: Search, morning: Morning, fleet: int, horizon: float
+) -> None:
     """Note how long each part is trusted, and queue the aircraft, most urgent first."""
-    desk.soonest[:] = np.inf
-    for tail, position in np.ndindex(desk.trusted.shape):
+    scratch.soonest[:] = np.inf
+    for tail, position in np.ndindex(scratch.trusted.shape):
         rul, low = morning.rul[fleet, tail, position], morning.rul_low[fleet, tail, position]
-        desk.bookings[tail, position] = booking = morning.booking_wait[fleet, tail, position]
+        scratch.bookings[tail, position] = booking = morning.booking_wait[fleet, tail, position]
         trusted = trusted_days(rul, low, horizon, search.caution) if booking == NONE else np.inf
-        desk.trusted[tail, position] = trusted
+        scratch.trusted[tail, position] = trusted
         if morning.failed_days[fleet, tail, position] == NONE:
-            desk.soonest[tail] = min(desk.soonest[tail], trusted)
-    _rank(desk.soonest, desk.queue)
+            scratch.soonest[tail] = min(scratch.soonest[tail], trusted)
+    _rank(scratch.soonest, scratch.queue)
 
 
 @kernel
@@ -120,30 +128,37 @@ def _rank(values: np.ndarray, order: np.ndarray) -> None:
 
 
 @kernel
-def _list_choices(stage: Stage, desk: Desk, tail: int, column: int, by_rule: np.ndarray) -> int:
+def _list_choices(
+    simulation: Simulation, scratch: Scratch, tail: int, column: int, by_rule: np.ndarray
+) -> int:
     """The rule's choice, and then the other sets of worn or failed parts that the slot can take."""
-    free = room(stage.world.rules[0], stage.real.slots[0, tail, column], stage.real.diary[0], 0)
-    _rank(desk.trusted[tail], desk.order)
+    free = room(
+        simulation.world.rules[0],
+        simulation.real.slots[0, tail, column],
+        simulation.real.schedule[0],
+        0,
+    )
+    _rank(scratch.trusted[tail], scratch.order)
     worn, count = 0, 1
-    for position, trusted in enumerate(desk.trusted[tail]):
+    for position, trusted in enumerate(scratch.trusted[tail]):
         worn += trusted < np.inf
-        desk.choices[0, position] = by_rule[position]
+        scratch.choices[0, position] = by_rule[position]
     every_subset = worn <= ALL_SUBSETS_UP_TO
     for number in range(1 << worn if every_subset else worn + 1):
         size, is_new = 0, False
-        for rank, position in enumerate(desk.order):
+        for rank, position in enumerate(scratch.order):
             taken = number >> rank & 1 if every_subset else rank < number
-            desk.choices[count, position] = taken * (1 + column)
+            scratch.choices[count, position] = taken * (1 + column)
             size += taken
-            is_new |= desk.choices[count, position] != by_rule[position]
+            is_new |= scratch.choices[count, position] != by_rule[position]
         count += size <= free and is_new
     return count
 
 
 @kernel
 def _take_cheapest(
-    stage: Stage,
-    desk: Desk,
+    simulation: Simulation,
+    scratch: Scratch,
     search: Search,
     morning: Morning,
     fleet: int,
@@ -151,32 +166,36 @@ def _take_cheapest(
     choices: int,
     action: np.ndarray,
 ) -> None:
-    world, state, key = stage.world, stage.imagined, stage.real.fleets[0].key
-    alone, best = len(desk.trial) < len(action), 0
+    world, state, key = simulation.world, simulation.imagined, simulation.real.fleets[0].key
+    alone, best = len(scratch.trial) < len(action), 0
     first_tail = tail * alone
-    desk.costs[:] = 0
+    scratch.costs[:] = 0
     for sample in range(search.samples * (choices > 1)):
-        luck = np.uint64(uniform(key, SAMPLE, tail, 0, sample) * 2**53)
+        sample_key = np.uint64(uniform(key, SAMPLE, tail, 0, sample) * 2**53)
         share = sample / search.samples
         for number in range(choices):
-            lay_out(world, morning, fleet, first_tail, state, luck)
-            draw_fates(world, stage.precedents, morning, fleet, first_tail, state, key, share)
+            lay_out(world, morning, fleet, first_tail, state, sample_key)
+            draw_remaining_lives(
+                world, simulation.precedents, morning, fleet, first_tail, state, key, share
+            )
             if alone:
-                add_rivals(world, desk.bookings, tail, search.rival_rate, state)
-            for row, position in np.ndindex(desk.trial.shape):
-                source = desk.choices[number] if first_tail + row == tail else action[row]
-                desk.trial[row, position] = source[position]
-            desk.costs[number] += _roll_out(stage, search, desk.trial, desk.by_part)
+                add_rivals(world, scratch.bookings, tail, search.rival_rate, state)
+            for row, position in np.ndindex(scratch.trial.shape):
+                source = scratch.choices[number] if first_tail + row == tail else action[row]
+                scratch.trial[row, position] = source[position]
+            scratch.costs[number] += _roll_out(simulation, search, scratch.trial, scratch.by_part)
     for number in range(choices):
-        best = number if desk.costs[number] < desk.costs[best] else best
-    for position, choice in enumerate(desk.choices[best]):
+        best = number if scratch.costs[number] < scratch.costs[best] else best
+    for position, choice in enumerate(scratch.choices[best]):
         action[tail, position] = choice
 
 
 @kernel
-def _roll_out(stage: Stage, search: Search, action: np.ndarray, trusted: np.ndarray) -> float:
+def _roll_out(
+    simulation: Simulation, search: Search, action: np.ndarray, trusted: np.ndarray
+) -> float:
     """The cost of `action` today and the rule after it, less what the fleet is then worth."""
-    world, state, rules = stage.world, stage.imagined, stage.world.rules[0]
+    world, state, rules = simulation.world, simulation.imagined, simulation.world.rules[0]
     flat = action.reshape(action.size)
     for today in range(1, search.days + 1):
         run_day(world, state, 0, flat)
@@ -195,14 +214,14 @@ def _roll_out(stage: Stage, search: Search, action: np.ndarray, trusted: np.ndar
                         row[0], row[1], 1, search.caution
                     )
             follow_rule(world, state, tail, column, trusted, action[tail])
-    return state.fleets[0].cost - _worth(stage, search, trusted)
+    return state.fleets[0].cost - _worth(simulation, search, trusted)
 
 
 @kernel
-def _worth(stage: Stage, search: Search, days_left: np.ndarray) -> float:
+def _worth(simulation: Simulation, search: Search, days_left: np.ndarray) -> float:
     """The life left in the parts that an aircraft needs, less what its failed ones will cost."""
-    rules, residual, worth = stage.world.rules[0], stage.precedents.residual, 0.0
-    for parts in stage.imagined.parts[0]:
+    rules, residual, worth = simulation.world.rules[0], simulation.precedents.residual, 0.0
+    for parts in simulation.imagined.parts[0]:
         for position, part in enumerate(parts):
             days_left[position] = max(0, part.fails_on + 1 - search.days)
             # A new part's own life would only add noise.

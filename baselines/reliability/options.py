@@ -36,9 +36,9 @@ def list_options(window: Window, allow_late: bool = False) -> Options:
 
 
 def late_options(window: Window) -> Options:
-    """One day of lateness outweighs any bill, and no visit at all is later than any."""
-    bills = sum(getattr(window.scenario.costs, name) for name in Costs.model_fields)
-    penalty = (1 + bills) * window.scenario.components * len(window.stock)
+    """One day of lateness outweighs any cost, and no visit at all is later than any."""
+    prices = sum(getattr(window.scenario.costs, name) for name in Costs.model_fields)
+    penalty = (1 + prices) * window.scenario.components * len(window.stock)
     options = list_options(window, allow_late=True)
     for visit in options:
         if critical := window.critical.get(visit.tail):

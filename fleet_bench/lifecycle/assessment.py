@@ -1,4 +1,4 @@
-"""One prognostic system against the same aircraft without it, on the same luck."""
+"""One prognostic system against the same aircraft without it, with the same random draws."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple

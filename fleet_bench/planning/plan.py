@@ -13,7 +13,7 @@ from fleet_env import InputError, Lives, Scenario, load_bank, load_scenario
 from fleet_env.errors import blaming, require_at_most
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.simulator import FleetSimulator
-from fleet_env.fleet.start import Fates, possible_fates
+from fleet_env.fleet.start import RemainingLives, possible_remaining_lives
 from fleet_env.prognostics.distribution import failure_risk
 from fleet_env.scenarios.start import Part, Start
 
@@ -55,13 +55,13 @@ def make_plan(
     require_at_most(MAX_PART_DAYS, chosen.days * chosen.parts, what)
     sampled = benchmark(chosen, [agent], episodes=runs, seed=seed, workers=workers, ray=ray)
     lives = getattr(load_bank(chosen), chosen.split)
-    fates = possible_fates(chosen, lives)
+    remaining = possible_remaining_lives(chosen, lives)
     # It runs on a little, to find the slot that follows the plan's last.
     longer = load_scenario(
         chosen, days=chosen.days + chosen.slots.known_days, system={"initial_age": [0, 0]}
     )
     assert isinstance(longer, FleetScenario)
-    simulator = FleetSimulator(longer, 1, *_as_forecast(longer, chosen.start, lives, fates))
+    simulator = FleetSimulator(longer, 1, *_as_forecast(longer, chosen.start, lives, remaining))
     with blaming(f"agent {agent}"):
         timeline = record(make_agent(agent, longer), simulator, sampled["episode_seeds"][0])
     return {
@@ -72,25 +72,25 @@ def make_plan(
         "date": chosen.start.date.isoformat(),
         "weeks": weeks,
         "runs": runs,
-        "replacements": list(_rows(chosen, chosen.start, fates, timeline)),
+        "replacements": list(_rows(chosen, chosen.start, remaining, timeline)),
         "expected": {name: sampled["agents"][agent]["metrics"][name] for name in TOTALS},
     }
 
 
 def _as_forecast(
-    scenario: FleetScenario, start: Start, lives: Lives, fates: list[Fates]
-) -> tuple[Lives, list[Fates]]:
+    scenario: FleetScenario, start: Start, lives: Lives, remaining: list[RemainingLives]
+) -> tuple[Lives, list[RemainingLives]]:
     """A future in which each forecast counts down to zero, and all else takes its median."""
     tables, chosen, rows = [lives.forecasts], [], len(lives.forecasts)
-    for part, possible in zip(start.parts, fates, strict=True):
+    for part, possible in zip(start.parts, remaining, strict=True):
         if _shows_wear(scenario, part):
             assert part.forecast is not None
             days = round(part.forecast[0])
             tables.append(np.outer(1 - np.arange(days + 1) / max(days, 1), part.forecast))
-            chosen.append(Fates(np.array([0]), np.array([days]), np.array([rows])))
+            chosen.append(RemainingLives(np.array([0]), np.array([days]), np.array([rows])))
             rows += days + 1
         else:
-            chosen.append(Fates(*(each[_median(possible.fails_on)] for each in possible)))
+            chosen.append(RemainingLives(*(each[_median(possible.fails_on)] for each in possible)))
     usual = _median(lives.length)
     forecasts = np.vstack(tables).astype(np.float32)
     return Lives(lives.length[usual], lives.onset[usual], lives.first_row[usual], forecasts), chosen
@@ -106,16 +106,16 @@ def _shows_wear(scenario: FleetScenario, part: Part) -> bool:
     return working and part.forecast is not None and part.forecast[0] < scenario.lives.horizon
 
 
-def _risk(scenario: FleetScenario, part: Part, fates: Fates, days: int) -> float:
+def _risk(scenario: FleetScenario, part: Part, remaining: RemainingLives, days: int) -> float:
     """That it has failed so many mornings from now: by its own interval, or by lives like it."""
     if _shows_wear(scenario, part) and part.forecast and part.forecast[1] < part.forecast[2]:
         rul, low, high = np.array(part.forecast)[:, None]
         return failure_risk(rul, low, high, np.array([days])).item()
-    return float(np.mean(fates.fails_on < days))
+    return float(np.mean(remaining.fails_on < days))
 
 
 def _rows(
-    scenario: FleetScenario, start: Start, fates: list[Fates], timeline: Timeline
+    scenario: FleetScenario, start: Start, remaining: list[RemainingLives], timeline: Timeline
 ) -> Iterator[dict[str, Any]]:
     costs, parts, renewed = scenario.costs, start.parts, set()
     on_failure = timeline.failed & scenario.system.replace_on_failure
@@ -139,7 +139,8 @@ def _rows(
             ]  # a part that is not fitted yet has no forecast
             if entry not in renewed:
                 risks = [
-                    _risk(scenario, parts[entry], fates[entry], each) for each in (day, next_slot)
+                    _risk(scenario, parts[entry], remaining[entry], each)
+                    for each in (day, next_slot)
                 ]
             renewed.add(entry)
             leases = int(turn >= len(work) - timeline.leases[day])  # the shelf serves the first

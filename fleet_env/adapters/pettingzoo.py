@@ -22,7 +22,7 @@ __all__ = ["FleetParallelEnv"]
 
 
 class FleetParallelEnv(ParallelEnv):
-    """An agent sees its own aircraft and what the fleet shares, and pays its share of the bill.
+    """An agent sees its own aircraft and what the fleet shares, and pays its share of the cost.
 
     `state()` is the Gymnasium environment's observation. Each info holds an `action_mask` that the
     agent's `action_space.sample` takes, and on the last step the fleet's `metrics`. An agent that
@@ -80,7 +80,7 @@ class FleetParallelEnv(ParallelEnv):
         idle = np.zeros_like(self.action_spaces[names[0]].nvec)
         joint = [as_actions(actions.get(name, idle), idle.shape) for name in names]
         simulator.step(np.concatenate(joint)[None])
-        rewards = 0.0 - simulator.bills()[0] * self.scenario.reward_scale
+        rewards = 0.0 - simulator.aircraft_costs()[0] * self.scenario.reward_scale
         if simulator.finished:
             self.agents = []
         return (

@@ -30,7 +30,7 @@ class DispatchSimulator(Simulator):
             float(hazard_of(scenario.mission_risk)),
         )
 
-    def bills(self) -> np.ndarray:
+    def aircraft_costs(self) -> np.ndarray:
         return self._bills.copy()
 
     def _start(self, keys: np.ndarray) -> np.ndarray:
@@ -55,7 +55,7 @@ class DispatchSimulator(Simulator):
         self._wear(flown)
 
         repairs = renewed @ scenario.modules.costs
-        # A shortfall is billed to the aircraft that came nearest to being cleared.
+        # A shortfall is charged to the aircraft that came nearest to being cleared.
         queue = np.argsort(np.where(cleared, np.inf, hazards), axis=1).argsort(axis=1)
         self._bills = repairs + (queue < short[:, None]) * scenario.shortfall_cost
         costs = repairs.sum(axis=1) + short * scenario.shortfall_cost

@@ -15,8 +15,8 @@ GENERIC = -2  # in place of a day: booked into the generic slot, which is always
 
 
 @kernel
-def page(diary: np.ndarray, day: int) -> Record:
-    return diary[np.uint64(day & (len(diary) - 1))]
+def day_entry(schedule: np.ndarray, day: int) -> Record:
+    return schedule[np.uint64(day & (len(schedule) - 1))]
 
 
 @kernel
@@ -32,11 +32,11 @@ def is_open(rules: Record, slot: Record, today: int) -> bool:
 
 
 @kernel
-def room(rules: Record, slot: Record, diary: np.ndarray, today: int) -> int:
+def room(rules: Record, slot: Record, schedule: np.ndarray, today: int) -> int:
     """How many more replacements may be put in an own slot now."""
     if not rules.slots_limited:
         return is_open(rules, slot, today) * UNLIMITED
-    return is_open(rules, slot, today) * _capacity_left(rules, slot, page(diary, slot.day))
+    return is_open(rules, slot, today) * _capacity_left(rules, slot, day_entry(schedule, slot.day))
 
 
 @kernel
@@ -61,15 +61,15 @@ def column_of(slots: np.ndarray, day: int) -> int:
 
 
 @kernel
-def occupy(slots: np.ndarray, diary: np.ndarray, day: int, tasks: int) -> None:
+def occupy(slots: np.ndarray, schedule: np.ndarray, day: int, tasks: int) -> None:
     """Add tasks to one aircraft's slot on `day`, or with a negative number take them out."""
     column = column_of(slots, day)
-    _load(slots[column], diary, tasks * (column != NONE))
+    _load(slots[column], schedule, tasks * (column != NONE))
 
 
 @kernel
-def _load(slot: Record, diary: np.ndarray, tasks: int) -> None:
-    load = page(diary, slot.day)
+def _load(slot: Record, schedule: np.ndarray, tasks: int) -> None:
+    load = day_entry(schedule, slot.day)
     load.visits += int(slot.tasks + tasks > 0) - int(slot.tasks > 0)
     load.tasks += tasks
     slot.tasks += tasks
@@ -83,16 +83,16 @@ def grant_requests(rules: Record, state: State, index: int, action: np.ndarray) 
     then served in the action's order. A move that finds no room keeps its old place, and if that
     has been taken, the rest are served again around it.
     """
-    fleet, slots, diary = state.fleets[index], state.slots[index], state.diary[index]
+    fleet, slots, schedule = state.fleets[index], state.slots[index], state.schedule[index]
     requests = state.requests[index, : _note_requests(rules, state, index, action)]
     # Where own slots have no limits, nothing reads their loads, and no move can lose its place.
     if rules.slots_limited:
-        _vacate(requests, state.parts[index], slots, diary)
+        _vacate(requests, state.parts[index], slots, schedule)
     while True:
-        _serve(rules, requests, slots, diary, fleet.today)
-        if not rules.slots_limited or _return_refused(rules, requests, slots, diary):
+        _serve(rules, requests, slots, schedule, fleet.today)
+        if not rules.slots_limited or _return_refused(rules, requests, slots, schedule):
             break
-        left = _withdraw(requests, slots, diary)
+        left = _withdraw(requests, slots, schedule)
         fleet.rejected_actions += len(requests) - left
         requests = requests[:left]
     _confirm(rules, state, index, requests)
@@ -129,23 +129,25 @@ def _asks_anything(action: np.ndarray) -> bool:
 
 
 @kernel
-def _vacate(requests: np.ndarray, parts: np.ndarray, slots: np.ndarray, diary: np.ndarray) -> None:
+def _vacate(
+    requests: np.ndarray, parts: np.ndarray, slots: np.ndarray, schedule: np.ndarray
+) -> None:
     for request in requests:
         day = parts[request.tail, request.position].booked_on
         request.held = max(column_of(slots[request.tail], day), 0)
-        _load(slots[request.tail, request.held], diary, -request.moves)
+        _load(slots[request.tail, request.held], schedule, -request.moves)
 
 
 @kernel
 def _serve(
-    rules: Record, requests: np.ndarray, slots: np.ndarray, diary: np.ndarray, today: int
+    rules: Record, requests: np.ndarray, slots: np.ndarray, schedule: np.ndarray, today: int
 ) -> None:
     generic_left, in_generic = rules.generic_aircraft, NONE
     for request in requests:
         slot = slots[request.tail, request.wanted]
-        own = room(rules, slot, diary, today) > 0
+        own = room(rules, slot, schedule, today) > 0
         if rules.slots_limited:
-            _load(slot, diary, int(own))
+            _load(slot, schedule, int(own))
         already = request.tail == in_generic
         generic = ~own & (request.wanted == 0) & (already | (generic_left > 0))
         generic_left -= generic & ~already
@@ -160,23 +162,23 @@ def _is_refused_move(request: Record) -> bool:
 
 @kernel
 def _return_refused(
-    rules: Record, requests: np.ndarray, slots: np.ndarray, diary: np.ndarray
+    rules: Record, requests: np.ndarray, slots: np.ndarray, schedule: np.ndarray
 ) -> bool:
     """Put refused moves back in their old places, and say whether all were still free."""
     overbooked = False
     for request in requests:
         slot, refused = slots[request.tail, request.held], _is_refused_move(request)
-        overbooked |= refused & (_capacity_left(rules, slot, page(diary, slot.day)) <= 0)
-        _load(slot, diary, int(refused))
+        overbooked |= refused & (_capacity_left(rules, slot, day_entry(schedule, slot.day)) <= 0)
+        _load(slot, schedule, int(refused))
     return not overbooked
 
 
 @kernel
-def _withdraw(requests: np.ndarray, slots: np.ndarray, diary: np.ndarray) -> int:
+def _withdraw(requests: np.ndarray, slots: np.ndarray, schedule: np.ndarray) -> int:
     """Take back the places that were given, strike out the refused moves, and count the rest."""
     count = 0
     for request in requests:
-        _load(slots[request.tail, request.wanted], diary, -1 * request.own)  # own is unsigned
+        _load(slots[request.tail, request.wanted], schedule, -1 * request.own)  # own is unsigned
         kept = not _is_refused_move(request)
         requests[count] = request
         count += kept
@@ -185,7 +187,7 @@ def _withdraw(requests: np.ndarray, slots: np.ndarray, diary: np.ndarray) -> int
 
 @kernel
 def _confirm(rules: Record, state: State, index: int, requests: np.ndarray) -> None:
-    parts, slots, bills = state.parts[index], state.slots[index], state.bills[index]
+    parts, slots, costs = state.parts[index], state.slots[index], state.costs[index]
     granted, moves, fee = np.int64(0), 0, rules.reschedule_cost
     for request in requests:
         own, generic = np.int64(request.own), np.int64(request.generic)
@@ -193,7 +195,7 @@ def _confirm(rules: Record, state: State, index: int, requests: np.ndarray) -> N
         part.booked_on = own * day + generic * GENERIC + (1 - own - generic) * part.booked_on
         moved = (own + generic) * request.moves
         if fee:
-            bills[request.tail] += moved * fee
+            costs[request.tail] += moved * fee
         granted += own + generic
         moves += moved
     state.fleets[index].rejected_actions += len(requests) - granted

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleet_env.fleet.bookings import GENERIC, grant_requests, occupy, page
+from fleet_env.fleet.bookings import GENERIC, day_entry, grant_requests, occupy
 from fleet_env.fleet.draws import draw_age, draw_gap, draw_life, draw_past_slot
 from fleet_env.fleet.state import NONE, Record, State, World
 from fleet_env.runtime.compilation import kernel
@@ -30,22 +30,22 @@ def start_episode(world: World, state: State, index: int) -> None:
 @kernel
 def run_day(world: World, state: State, index: int, action: np.ndarray) -> float:
     """Advance one fleet from this morning to the next, and return the day's cost."""
-    rules, fleet, bills = world.rules[0], state.fleets[index], state.bills[index]
-    bills[:] = 0.0
+    rules, fleet, costs = world.rules[0], state.fleets[index], state.costs[index]
+    costs[:] = 0.0
     grant_requests(rules, state, index, action)
-    for tail in range(len(bills)):
+    for tail in range(len(costs)):
         if _is_eventful(state.parts[index, tail], fleet.today):
             _maintain(world, state, index, tail)
             _fly(world, state, index, tail)
     rent = _settle_leases(rules, fleet)
-    _turn_the_page(state, index)
+    _start_next_day(state, index)
     maintenance, idle = rent, 0.0
-    for tail in range(len(bills)):
+    for tail in range(len(costs)):
         _update_calendar(world, state, index, tail)
         lost = rules.aog_day_cost * _check_grounding(rules, state, index, tail)
-        maintenance += bills[tail]
+        maintenance += costs[tail]
         idle += lost
-        bills[tail] += lost + rent / len(bills)
+        costs[tail] += lost + rent / len(costs)
     fleet.maintenance_cost += maintenance
     fleet.cost += maintenance + idle
     return maintenance + idle
@@ -74,7 +74,7 @@ def _maintain(world: World, state: State, index: int, tail: int) -> None:
     if own or generic:
         fleet.visits += int(own) + int(generic)
         fleet.generic_visits += generic
-        state.bills[index, tail] += own * rules.own_slot_cost + generic * rules.generic_slot_cost
+        state.costs[index, tail] += own * rules.own_slot_cost + generic * rules.generic_slot_cost
 
 
 @kernel
@@ -86,12 +86,12 @@ def _fly(world: World, state: State, index: int, tail: int) -> None:
             continue
         fleet.failures += 1
         if world.rules[0].replace_on_failure:
-            occupy(state.slots[index, tail], state.diary[index], part.booked_on, -1)
+            occupy(state.slots[index, tail], state.schedule[index], part.booked_on, -1)
             _replace(world, state, index, tail, position, fleet.today + 1)
             unscheduled = True
     if unscheduled:
         fleet.visits += 1
-        state.bills[index, tail] += world.rules[0].unscheduled_visit_cost
+        state.costs[index, tail] += world.rules[0].unscheduled_visit_cost
 
 
 @kernel
@@ -114,8 +114,8 @@ def _replace(
         fleet.leased += 1
         fleet.leases += 1
         cost += rules.lease_cost
-    page(state.diary[index], fleet.today + rules.repair_days).returns += 1
-    state.bills[index, tail] += cost
+    day_entry(state.schedule[index], fleet.today + rules.repair_days).returns += 1
+    state.costs[index, tail] += cost
     _install(world, state, index, tail, position, first_flight, 0)
 
 
@@ -148,12 +148,12 @@ def _settle_leases(rules: Record, fleet: Record) -> float:
 
 
 @kernel
-def _turn_the_page(state: State, index: int) -> None:
+def _start_next_day(state: State, index: int) -> None:
     fleet = state.fleets[index]
-    done = page(state.diary[index], fleet.today)
+    done = day_entry(state.schedule[index], fleet.today)
     done.tasks, done.visits, done.returns = 0, 0, 0
     fleet.today += 1
-    fleet.stock += page(state.diary[index], fleet.today).returns
+    fleet.stock += day_entry(state.schedule[index], fleet.today).returns
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleet_env.fleet.bookings import column_of, is_fixed, page, room
+from fleet_env.fleet.bookings import column_of, day_entry, is_fixed, room
 from fleet_env.fleet.state import LEAVE, NONE, REPLACE_TODAY, Record, State, World
 from fleet_env.runtime.compilation import kernel
 
@@ -53,7 +53,7 @@ def _observe_parts(world: World, state: State, index: int, out: np.ndarray) -> N
 
 @kernel
 def _observe_slots(rules: Record, state: State, index: int, out: np.ndarray) -> None:
-    today, diary = state.fleets[index].today, state.diary[index]
+    today, schedule = state.fleets[index].today, state.schedule[index]
     slot_wait, slot_room = out[rules.at_slot_wait :], out[rules.at_slot_room :]
     slots = state.slots[index]
     for at, slot in enumerate(slots.flat):
@@ -61,7 +61,7 @@ def _observe_slots(rules: Record, state: State, index: int, out: np.ndarray) -> 
         slot_wait[np.uint64(at)] = np.uint32(slot.day - today)
     if rules.slots_limited:
         for at, slot in enumerate(slots.flat):
-            slot_room[np.uint64(at)] = room(rules, slot, diary, today)
+            slot_room[np.uint64(at)] = room(rules, slot, schedule, today)
     else:  # the same, in a loop that vectorises
         soonest, unknown = np.float32(rules.notice_days), np.float32(rules.known_days)
         for at in range(slots.size):
@@ -101,7 +101,7 @@ def _unpack(bits: int, count: int, mask: np.ndarray, at: int) -> None:
 
 @kernel
 def _observe_spares(rules: Record, state: State, index: int, out: np.ndarray) -> None:
-    fleet, diary, returns = state.fleets[index], state.diary[index], out[rules.at_returns :]
+    fleet, schedule, returns = state.fleets[index], state.schedule[index], out[rules.at_returns :]
     out[rules.at_stock], out[rules.at_leased] = fleet.stock, fleet.leased
     for ahead in range(rules.repair_days - 1):
-        returns[ahead] = page(diary, fleet.today + 1 + ahead).returns
+        returns[ahead] = day_entry(schedule, fleet.today + 1 + ahead).returns

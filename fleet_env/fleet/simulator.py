@@ -6,7 +6,7 @@ from fleet_env.fleet.day import run_day, start_episode
 from fleet_env.fleet.observation import Layout
 from fleet_env.fleet.observing import observe
 from fleet_env.fleet.scenario import FleetScenario
-from fleet_env.fleet.start import Fates, begin, possible_fates
+from fleet_env.fleet.start import RemainingLives, begin, possible_remaining_lives
 from fleet_env.fleet.state import METRICS, State, World
 from fleet_env.prognostics.bank import Lives
 from fleet_env.prognostics.noise import blur
@@ -25,16 +25,16 @@ class FleetSimulator(Simulator):
         scenario: FleetScenario,
         fleets: int,
         lives: Lives | None = None,
-        fates: list[Fates] | None = None,
+        remaining: list[RemainingLives] | None = None,
     ) -> None:
-        """`lives` and `fates` stand in for the scenario's own, to play one chosen future."""
+        """`lives` and `remaining` stand in for the scenario's own, to play one chosen future."""
         layout = Layout(scenario)
         super().__init__(scenario, layout, fleets)
         if lives is None:
             lives = getattr(load_bank(scenario), scenario.split)
-            fates = possible_fates(scenario, lives)
+            remaining = possible_remaining_lives(scenario, lives)
             lives = blur(lives, scenario.forecast_noise, scenario.lives.horizon)
-        self._fates = fates or []
+        self._remaining = remaining or []
         self._world = World.build(scenario, layout, lives)
         self._state = State.allocate(scenario, self.fleets)
         self._unclaimed_masks: np.ndarray | None = None
@@ -44,14 +44,14 @@ class FleetSimulator(Simulator):
         """For reports. It holds the true lives, so no policy may see it."""
         return self._state
 
-    def bills(self) -> np.ndarray:
-        return self._state.bills.copy()
+    def aircraft_costs(self) -> np.ndarray:
+        return self._state.costs.copy()
 
     def _start(self, keys: np.ndarray) -> np.ndarray:
         self._state = State.allocate(self.scenario, self.fleets)
         self._state.fleets["key"] = keys
         _reset(self._world, self._state)
-        begin(self.scenario, self._fates, self._state)
+        begin(self.scenario, self._remaining, self._state)
         observations, self._unclaimed_masks = self._look()
         return observations
 

@@ -25,7 +25,7 @@ METRICS = (
 
 FLEET = np.dtype(
     [
-        ("key", "u8"),  # all of an episode's luck follows from it
+        ("key", "u8"),  # all of an episode's random draws follow from it
         ("today", "i8"),
         ("stock", "i8"),
         ("leased", "i8"),
@@ -68,8 +68,8 @@ class State(NamedTuple):
     aircraft: np.ndarray  # (fleet, aircraft)
     parts: np.ndarray  # (fleet, aircraft, component)
     slots: np.ndarray  # (fleet, aircraft, today's slot and then the listed ones)
-    diary: np.ndarray  # (fleet, day), a ring that holds the coming days
-    bills: np.ndarray  # (fleet, aircraft), the last step's cost
+    schedule: np.ndarray  # (fleet, day), a ring that holds the coming days
+    costs: np.ndarray  # (fleet, aircraft), the last step's cost
     requests: np.ndarray  # (fleet, request), room for a step's work
 
     @classmethod
@@ -80,7 +80,7 @@ class State(NamedTuple):
             np.zeros(shape, AIRCRAFT),
             np.zeros((*shape, scenario.components), PART),
             np.zeros((*shape, 1 + scenario.slots.listed), SLOT),
-            np.zeros((fleets, _diary_length(scenario)), DAY),
+            np.zeros((fleets, _schedule_length(scenario)), DAY),
             np.zeros(shape),
             np.zeros((fleets, scenario.parts), REQUEST),
         )
@@ -146,8 +146,8 @@ def _cycles(scenario: FleetScenario) -> tuple[np.ndarray, np.ndarray]:
     return np.array(list(zip(map(len, gaps), firsts, strict=True)), CYCLE), table
 
 
-def _diary_length(scenario: FleetScenario) -> int:
-    """A power of two, so that a day finds its page without a division."""
+def _schedule_length(scenario: FleetScenario) -> int:
+    """A power of two, so that a day finds its entry without a division."""
     return 1 << max(scenario.slots.known_days, scenario.repair_days).bit_length()
 
 

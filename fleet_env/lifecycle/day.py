@@ -25,17 +25,17 @@ def start_episode(world: World, state: State, fleet: int) -> None:
 def run_day(world: World, state: State, fleet: int, action: np.ndarray, today: int) -> float:
     """Returns the day's cost."""
     rules, day, cost = world.rules[0], world.days[today], 0.0
-    year = state.ledger[fleet, day.year]
+    year = state.yearly[fleet, day.year]
     for craft in state.aircraft[fleet]:
         year.check_man_hours += day.check_man_hours
         year.check_material += day.check_material
-        craft.bill = day.check_man_hours * rules.man_hour_cost + day.check_material
+        craft.cost = day.check_man_hours * rules.man_hour_cost + day.check_material
         craft.ready_at, craft.late_by, craft.working = max(0, craft.ready_at - 24), 0, 0
     admit(world, state, fleet, action, today)
     for tail in range(state.aircraft.shape[1]):
         for leg in range(rules.flights):
             _run_leg(world, state, fleet, tail, leg, today)
-        cost += state.aircraft[fleet, tail].bill
+        cost += state.aircraft[fleet, tail].cost
     return cost
 
 
@@ -43,7 +43,7 @@ def run_day(world: World, state: State, fleet: int, action: np.ndarray, today: i
 def _run_leg(world: World, state: State, fleet: int, tail: int, leg: int, today: int) -> None:
     """A flight, and the ground time after it. Jobs run side by side, so the longest counts."""
     rules, craft = world.rules[0], state.aircraft[fleet, tail]
-    year, site = state.ledger[fleet, world.days[today].year], site_after(world, tail, craft.legs)
+    year, site = state.yearly[fleet, world.days[today].year], site_after(world, tail, craft.legs)
     arrival = _fly(rules, craft, year, leg, site)
     craft.legs += 1
     hold = 0.0
@@ -68,13 +68,13 @@ def _fly(rules: Record, craft: Record, year: Record, leg: int, site: int) -> flo
     if site == HEAVY_CHECK or too_late or arrival > rules.last_arrival + ON_TIME:
         year.flights_lost_to_checks += site == HEAVY_CHECK
         year.cancellations += site != HEAVY_CHECK
-        craft.bill += rules.lost_flight_cost
+        craft.cost += rules.lost_flight_cost
         return scheduled + rules.block_hours
     # The price of a delay covers its knock-on, so a flight pays only for what it adds.
     if late_by > craft.late_by + ON_TIME:
         year.delays += 1
         year.delay_hours += late_by - craft.late_by
-        craft.bill += (late_by - craft.late_by) * rules.delay_hour_cost
+        craft.cost += (late_by - craft.late_by) * rules.delay_hour_cost
     craft.late_by, craft.ready_at = late_by, arrival + rules.turnaround_hours
     craft.flown += 1
     year.flights += 1

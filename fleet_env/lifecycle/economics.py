@@ -1,4 +1,4 @@
-"""From a ledger of flights and work to yearly cash flows and net present value."""
+"""From the yearly totals of flights and work to yearly cash flows and net present value."""
 
 import numpy as np
 
@@ -8,25 +8,25 @@ from fleet_env.lifecycle.state import COUNTS
 
 
 def cash_flows(
-    scenario: LifecycleScenario, ledger: np.ndarray, inventory_a_year: np.ndarray, days: int
+    scenario: LifecycleScenario, yearly: np.ndarray, inventory_a_year: np.ndarray, days: int
 ) -> dict[str, np.ndarray]:
     """Revenue and each cost as (fleet, year), in that year's dollars, after `days` days."""
-    economy, prices, flights = scenario.economy, Prices.of(scenario.economy), ledger["flights"]
+    economy, prices, flights = scenario.economy, Prices.of(scenario.economy), yearly["flights"]
     years = (np.arange(days) / DAYS_A_YEAR).astype(int)
-    aircraft_days = scenario.aircraft * np.bincount(years, minlength=ledger.shape[1])
+    aircraft_days = scenario.aircraft * np.bincount(years, minlength=yearly.shape[1])
     man_hours = flights * economy.transit_man_hours + aircraft_days * economy.ramp_man_hours_a_day
     material = flights * economy.transit_material + aircraft_days * economy.ramp_material_a_day
     for work in ("planned", "unscheduled", "check"):
-        man_hours = man_hours + ledger[f"{work}_man_hours"]
-        material = material + ledger[f"{work}_material"]
+        man_hours = man_hours + yearly[f"{work}_man_hours"]
+        material = material + yearly[f"{work}_material"]
     overheads = aircraft_days / DAYS_A_YEAR * economy.other_cost_a_year
     real = {
         "revenue": flights * prices.revenue_a_flight,
         "fuel": flights * prices.fuel_a_flight,
         "labour": man_hours * prices.man_hour,
         "material": material,
-        "facilities": ledger["fixed_cost"],
-        "delay": ledger["delay_hours"] * prices.delay_hour,
+        "facilities": yearly["fixed_cost"],
+        "delay": yearly["delay_hours"] * prices.delay_hour,
         "inventory": inventory_a_year[:, None] * aircraft_days / DAYS_A_YEAR,
         "other": flights * economy.other_cost_a_flight + overheads,
     }
@@ -59,18 +59,18 @@ def inventory_cost(
 
 
 def totals(
-    scenario: LifecycleScenario, ledger: np.ndarray, flows: dict[str, np.ndarray]
+    scenario: LifecycleScenario, yearly: np.ndarray, flows: dict[str, np.ndarray]
 ) -> dict[str, np.ndarray]:
     """Each fleet's metrics. Those ending in `_cost` are in the first year's dollars."""
     prices = Prices.of(scenario.economy)
     spent = {
-        work: ledger[f"{work}_man_hours"] * prices.man_hour + ledger[f"{work}_material"]
+        work: yearly[f"{work}_man_hours"] * prices.man_hour + yearly[f"{work}_material"]
         for work in ("planned", "unscheduled", "check")
     }
-    spent["planned"] += ledger["fixed_cost"]
+    spent["planned"] += yearly["fixed_cost"]
     maintenance = sum(spent.values())
-    delay = ledger["delay_hours"] * prices.delay_hour
-    lost = (ledger["cancellations"] + ledger["flights_lost_to_checks"]) * prices.lost_flight
+    delay = yearly["delay_hours"] * prices.delay_hour
+    lost = (yearly["cancellations"] + yearly["flights_lost_to_checks"]) * prices.lost_flight
     yearly = {
         "cost": maintenance + delay + lost,
         "maintenance_cost": maintenance,
@@ -79,7 +79,7 @@ def totals(
         "inventory_cost": flows["inventory"] / _price_level(scenario),
         "revenue": flows["revenue"],
         "maintenance_outlay": maintenance * _price_level(scenario),
-        **{name: ledger[name] for name in ("planned_man_hours", *COUNTS)},
+        **{name: yearly[name] for name in ("planned_man_hours", *COUNTS)},
     }
     summed = {name: np.sum(values, axis=1) for name, values in yearly.items()}
     return summed | {"npv": net_present_value(scenario, flows)}

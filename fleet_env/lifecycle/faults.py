@@ -106,12 +106,12 @@ def _remove(
     site: int,
     year: Record,
 ) -> float:
-    """Bill a removal, and defer it if the minimum equipment list allows. Returns the hold."""
+    """Charge a removal, and defer it if the minimum equipment list allows. Returns the hold."""
     rules, kind = world.rules[0], world.subsystems[index]
     material = kind.material * (1.0 if cause == FAILURE else rules.bench_test_share)
     year.unscheduled_man_hours += kind.man_hours
     year.unscheduled_material += material
-    craft.bill += kind.man_hours * rules.man_hour_cost + material
+    craft.cost += kind.man_hours * rules.man_hour_cost + material
     part.removals += 1
 
     key, tail, first = craft.key, craft.number, 4 * nth

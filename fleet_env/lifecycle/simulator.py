@@ -24,8 +24,8 @@ class LifecycleSimulator(Simulator):
         super().__init__(scenario, layout, fleets, state_bytes)
         self._summed: dict[str, np.ndarray] = {}
 
-    def bills(self) -> np.ndarray:
-        return self._state.aircraft["bill"].copy()
+    def aircraft_costs(self) -> np.ndarray:
+        return self._state.aircraft["cost"].copy()
 
     def removals(self) -> np.ndarray:
         """(fleet, aircraft): the unscheduled ones so far."""
@@ -36,7 +36,7 @@ class LifecycleSimulator(Simulator):
         scenario, parts = self.scenario, self._state.subsystems
         removals, planned = parts["removals"].sum(axis=1), parts["planned_removals"].sum(axis=1)
         inventory = economics.inventory_cost(scenario, removals, planned, self._today)
-        return economics.cash_flows(scenario, self._state.ledger, inventory, self._today)
+        return economics.cash_flows(scenario, self._state.yearly, inventory, self._today)
 
     def _start(self, keys: np.ndarray) -> np.ndarray:
         self._state = State.allocate(self.scenario, self._world, self.fleets)
@@ -63,7 +63,7 @@ class LifecycleSimulator(Simulator):
 
     def _totals(self) -> dict[str, np.ndarray]:
         if not self._summed:
-            self._summed = economics.totals(self.scenario, self._state.ledger, self.cash_flows())
+            self._summed = economics.totals(self.scenario, self._state.yearly, self.cash_flows())
         return self._summed
 
 

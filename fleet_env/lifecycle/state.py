@@ -27,10 +27,10 @@ YEAR = np.dtype([(name, "f8") for name in COUNTS + SPENDING])
 
 AIRCRAFT = np.dtype(
     [
-        ("key", "u8"),  # all of an episode's luck follows from it
+        ("key", "u8"),  # all of an episode's random draws follow from it
         ("ready_at", "f8"),  # hours after today's first scheduled departure
         ("late_by", "f8"),  # the delay of today's last departure
-        ("bill", "f8"),  # today's
+        ("cost", "f8"),  # today's
         ("number", "i4"),
         ("flown", "i4"),  # the clock of everything but calendar tasks
         ("legs", "i4"),  # the clock of those
@@ -78,7 +78,7 @@ class State(NamedTuple):
     subsystems: np.ndarray  # (fleet, aircraft, subsystem)
     due: np.ndarray  # (fleet, aircraft, task), on the task's own clock
     life: np.ndarray  # (fleet, aircraft, task): legs from its last execution to `due`
-    ledger: np.ndarray  # (fleet, year)
+    yearly: np.ndarray  # (fleet, year)
     # Scratch. Each fleet has its own, because threads run several at once.
     work: np.ndarray  # (fleet, aircraft, task): today's admitted choices
     man_hours_used: np.ndarray  # (fleet, site); below 0 until its shift is called in

@@ -43,7 +43,7 @@ def in_window(job: Record, left: int, legs: int, flights: int) -> bool:
 @kernel
 def admit(world: World, state: State, fleet: int, action: np.ndarray, today: int) -> None:
     """Grant requests in the order of the action's entries, as far as the sites' limits allow."""
-    year = state.ledger[fleet, world.days[today].year]
+    year = state.yearly[fleet, world.days[today].year]
     maturity, tasks = world.maturity[world.days[today].year], len(world.tasks)
     state.man_hours_used[fleet] = -1
     state.places_used[fleet] = 0
@@ -68,7 +68,7 @@ def admit(world: World, state: State, fleet: int, action: np.ndarray, today: int
         fixed = arriving * place.visit_cost + (used < 0) * place.shift_cost
         year.fixed_cost += fixed
         year.visits += arriving and site != HEAVY_CHECK
-        craft.bill += fixed
+        craft.cost += fixed
         craft.working |= 1 << ground
         state.man_hours_used[fleet, site] = man_hours
         state.places_used[fleet, site, ground] += arriving
@@ -81,7 +81,7 @@ def do_tasks(
 ) -> float:
     """Do this ground time's tasks, and any at its limit. Returns the hours of the longest."""
     rules, craft, hold = world.rules[0], state.aircraft[fleet, tail], 0.0
-    year = state.ledger[fleet, world.days[today].year]
+    year = state.yearly[fleet, world.days[today].year]
     for task in range(len(world.tasks)):
         left = legs_left(world, state, fleet, tail, task)
         if state.work[fleet, tail, task] != ground + 1:
@@ -90,13 +90,13 @@ def do_tasks(
             if site != HEAVY_CHECK:
                 year.overdue_tasks += 1
                 year.fixed_cost += rules.call_out_cost
-                craft.bill += rules.call_out_cost
+                craft.cost += rules.call_out_cost
         job = world.tasks[task]
         factor = world.maturity[world.days[today].year, job.effort]
         year.planned_man_hours += factor * job.man_hours
         year.planned_material += factor * job.material
         year.wasted_life += factor * job.price * max(left, 0) / state.life[fleet, tail, task]
-        craft.bill += factor * job.price
+        craft.cost += factor * job.price
         hold = max(hold, job.hours)
         state.work[fleet, tail, task] = LEAVE
         if job.effort == PREDICTED:

@@ -17,13 +17,25 @@ from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.prognostics.bank import LifeBank
 from fleet_env.prognostics.engines import BANKS, SHIPPED
 from fleet_env.scenarios.lives import BrakeLives, CmapssLives, CoolingLives, FileLives, TableLives
+from fleet_env.scenarios.loading import ScenarioLike, as_scenario
 from fleet_env.scenarios.schema import Scenario
 
 _lent: dict[Any, LifeBank] = {}
 
 
-def load_bank(scenario: Scenario) -> LifeBank:
-    """The scenario's life bank, both splits."""
+def load_bank(scenario: ScenarioLike) -> LifeBank:
+    """Load the lives that a fleet's parts are drawn from.
+
+    Args:
+        scenario: A name, a path or a `Scenario`.
+
+    Returns:
+        Its life bank, with both splits.
+
+    Raises:
+        InputError: It is no fleet scenario, or its file of lives cannot be used.
+    """
+    scenario = as_scenario(scenario)
     if not isinstance(scenario, FleetScenario):
         raise InputError(f"scenario {scenario.name} is no fleet scenario, and has no life bank")
     if scenario.lives in _lent:

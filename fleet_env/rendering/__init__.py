@@ -1,21 +1,28 @@
-"""Show an observation. Each kind of scenario fills a `Board`, which is then typed or painted."""
+"""Show an observation. Each kind of problem fills a `Grid`, which is then typed or painted."""
 
 from typing import Any
 
 import gymnasium as gym
 
+from fleet_env.kinds import KINDS
 from fleet_env.rendering.frames import as_picture, as_text
-from fleet_env.rendering.grid import board_of
+from fleet_env.rendering.grid import Cell, Grid
 from fleet_env.simulator import Simulator
 
 RENDER_MODES = ["rgb_array", "ansi"]
 FRAMES_A_SECOND = 10
+MOST_AIRCRAFT = 40
 
 
 def render(simulator: Simulator, fleet: int, mode: str | None) -> Any:
     if mode is None:
         gym.logger.warn(f"to render, make the environment with a render_mode of {RENDER_MODES}")
         return None
-    day, observations = simulator.latest()
-    board = board_of(simulator.scenario, simulator.layout.read(observations[fleet]), day)
-    return as_text(board) if mode == "ansi" else as_picture(board)
+    scenario, (day, observations) = simulator.scenario, simulator.latest()
+    seen = simulator.layout.read(observations[fleet])
+    tails = range(min(scenario.aircraft, MOST_AIRCRAFT))
+    header, rows, notes = KINDS[scenario.kind].load("drawing")(scenario, seen, tails)
+    shown = f", the first {len(tails)} aircraft" * (len(tails) < scenario.aircraft)
+    rows = [[Cell(name), *row] for name, row in zip(scenario.aircraft_names, rows, strict=False)]
+    grid = Grid(f"{scenario.name}, day {day}{shown}", ["aircraft", *header], rows, notes)
+    return as_text(grid) if mode == "ansi" else as_picture(grid)

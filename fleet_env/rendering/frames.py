@@ -1,38 +1,38 @@
-"""A `Board` as text, and as a picture."""
+"""A `Grid` as text, and as a picture."""
 
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from fleet_env.rendering.grid import Board, Cell
+from fleet_env.rendering.grid import Cell, Grid
 
 CHARACTERS = 10  # of a cell
 CELL_WIDTH, CELL_HEIGHT, MARGIN, LEAST_WIDTH = 80, 24, 8, 320
 CALM, WARY, URGENT = (222, 238, 226), (250, 220, 130), (226, 96, 86)
 
 
-def as_text(board: Board) -> str:
+def as_text(grid: Grid) -> str:
     """Urgent cells are red, and those on their way yellow."""
 
     def typed(cell: Cell) -> str:
         text, urgency = _fitted(cell.text).rjust(CHARACTERS), cell.urgency or 0
         return text if urgency < 0.5 else f"\x1b[{31 if urgency > 0.75 else 33}m{text}\x1b[0m"
 
-    rows = (" ".join(map(typed, row)) for row in (map(Cell, board.header), *board.rows))
-    return "\n".join([_printable(board.title), *rows, *board.notes]) + "\n"
+    rows = (" ".join(map(typed, row)) for row in (map(Cell, grid.header), *grid.rows))
+    return "\n".join([_printable(grid.title), *rows, *grid.notes]) + "\n"
 
 
-def as_picture(board: Board) -> np.ndarray:
+def as_picture(grid: Grid) -> np.ndarray:
     from PIL import Image, ImageDraw
 
     lines = [
-        [Cell(board.title)],
-        [*map(Cell, board.header)],
-        *board.rows,
-        *([Cell(note)] for note in board.notes),
+        [Cell(grid.title)],
+        [*map(Cell, grid.header)],
+        *grid.rows,
+        *([Cell(note)] for note in grid.notes),
     ]
-    width = max(LEAST_WIDTH, CELL_WIDTH * len(board.header)) + 2 * MARGIN
+    width = max(LEAST_WIDTH, CELL_WIDTH * len(grid.header)) + 2 * MARGIN
     image = Image.new("RGB", (width, CELL_HEIGHT * len(lines) + 2 * MARGIN), "white")
     canvas = ImageDraw.Draw(image)
     for row, cells in enumerate(lines):

@@ -11,21 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from fleet_env.dispatch.scenario import DispatchScenario
 from fleet_env.errors import InputError, quote, suggest
 from fleet_env.files.text import decode, read_bytes
 from fleet_env.files.validation import MAX_DEPTH, require_plain, require_version, validate
-from fleet_env.fleet.scenario import FleetScenario
-from fleet_env.lifecycle.scenario import LifecycleScenario
+from fleet_env.kinds import KINDS
 from fleet_env.scenarios.own_tables import read_own_tables
 from fleet_env.scenarios.schema import Scenario
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
-KINDS: dict[str, type[Scenario]] = {
-    "fleet": FleetScenario,
-    "dispatch": DispatchScenario,
-    "lifecycle": LifecycleScenario,
-}
 SELECTORS = {"source", "planner"}  # keys that decide which others their table takes
 PATHS = (("lives", "path"), ("start", "health"), ("start", "stock"), ("slots", "calendar"))
 MAX_FILE_BYTES = 2**20
@@ -37,9 +30,20 @@ ScenarioLike = Scenario | Mapping[str, Any] | str | os.PathLike[str]
 
 
 def load_scenario(scenario: ScenarioLike, /, **overrides: Any) -> Scenario:
-    """A built-in scenario by name, a TOML file, or a changed copy of a `Scenario` or its dump.
+    """Read a scenario, and change any of its values.
 
-    Reach into a table with a dictionary, `costs={"lease": 0}`, or a dotted key, `"costs.lease"`.
+    Args:
+        scenario: A built-in name such as `"cooling"`, the path of a TOML file, or a `Scenario` or
+            its `model_dump()`, which is copied.
+        **overrides: Values to change. Reach into a table with a dictionary, `costs={"lease": 0}`,
+            or with a dotted key, `**{"costs.lease": 0}`.
+
+    Returns:
+        The scenario, which cannot be changed afterwards. Its split is `train` unless it says
+        otherwise.
+
+    Raises:
+        InputError: A file cannot be read, or a key or a value is not allowed.
     """
     given = set(overrides)
     if isinstance(scenario, Scenario):
@@ -63,12 +67,17 @@ def load_scenario(scenario: ScenarioLike, /, **overrides: Any) -> Scenario:
     return scenario_from(values, origin)
 
 
+def as_scenario(scenario: ScenarioLike) -> Scenario:
+    """An object as it is, and anything else loaded."""
+    return scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+
+
 def scenario_from(values: Mapping[str, Any], origin: str) -> Scenario:
     """A scenario from all its values, as `model_dump` gives them."""
     kind = str(values.get("kind", "fleet"))
     if kind not in KINDS:
         raise InputError(f"{origin}: unknown kind {quote(kind)}, {suggest(kind, KINDS)}")
-    return validate(KINDS[kind], values, origin)
+    return validate(KINDS[kind].load("scenario"), values, origin)
 
 
 def _existing(path: Path) -> Path:

@@ -49,7 +49,7 @@ def test_whatever_is_offered_is_carried_out_given_stations_enough():
 def test_a_renewal_is_credited_with_the_hours_that_it_adds():
     scenario, simulator, before = small([[25, 5.5, 25, 25]], flying=1)
     after, _ = simulator.step(np.array([[0, 1, 0, 0, 1, 0]]))
-    charged = make_encoder(scenario, PpoSettings()).shape_bills(simulator, before, after)
+    charged = make_encoder(scenario, PpoSettings()).shaped_costs(simulator, before, after)
     assert charged.item() == pytest.approx(2843 * 5.5 / 27.5)
 
 

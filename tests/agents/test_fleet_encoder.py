@@ -139,7 +139,7 @@ def charges(tmp_path, name, today, settings, **overrides):
     before, found = simulator.reset([np.random.default_rng(0)]), []
     for day in range(scenario.days):
         after, _ = simulator.step(np.array([today.get(day, [0] * scenario.components)]))
-        found.append(encoder.shape_bills(simulator, before, after).item())
+        found.append(encoder.shaped_costs(simulator, before, after).item())
         before = after
     return found
 
@@ -166,4 +166,4 @@ def test_taking_the_days_place_is_tolled_by_the_losers_risk():
     simulator.layout.view(seen[0], "rul_low")[0, 1, 0] = 21.5 / 125  # so 5% not to last 22 days
     encoder.act(*seen, lambda rows: np.array([1]))
     after, _ = simulator.step(np.zeros((1, 4), int))
-    assert encoder.shape_bills(simulator, before, after)[0] == pytest.approx([50, 0], abs=0.1)
+    assert encoder.shaped_costs(simulator, before, after)[0] == pytest.approx([50, 0], abs=0.1)

@@ -17,7 +17,7 @@ def run(scenario, choose):
     before, charged = simulator.reset([np.random.default_rng(0)]), 0
     while not simulator.finished:
         after, _ = simulator.step(encoder.act(before, simulator.masks(), choose))
-        charged, before = charged + encoder.shape_bills(simulator, before, after).sum(), after
+        charged, before = charged + encoder.shaped_costs(simulator, before, after).sum(), after
     return simulator.metrics_of(0), charged
 
 

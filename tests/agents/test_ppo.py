@@ -54,7 +54,7 @@ class EveryThirdDay(Encoder):
         self.day += 1
         return np.zeros((self.fleets, 4), int)
 
-    def shape_bills(self, simulator, before, after):
+    def shaped_costs(self, simulator, before, after):
         return np.tile([1.0, 10.0], (self.fleets, 1))
 
 
@@ -79,4 +79,4 @@ def test_choices_are_drawn_by_their_chances_and_never_against_the_mask(monkeypat
     batch = collector(monkeypatch, 4000, rollout_days=4).collect()
     assert (batch.choices.bincount() / 4000).tolist() == pytest.approx([0.75, 0, 0.25], abs=0.02)
     assert 1 not in batch.choices
-    torch.testing.assert_close(batch.log_chances.exp(), 0.75 - batch.choices / 4)
+    torch.testing.assert_close(batch.log_probs.exp(), 0.75 - batch.choices / 4)

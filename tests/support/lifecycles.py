@@ -16,7 +16,7 @@ def subsystem(name="pump", **changes):
 
 
 def tidy(**overrides):
-    """Six one-hour flights a day, two hours apart, all to the hub. No luck, and round prices.
+    """Six one-hour flights a day, two hours apart, all to the hub. No chance, and round prices.
 
     A flight earns 10,000 and costs 4,000. A man-hour costs 100, and an hour's delay 6,000.
     """

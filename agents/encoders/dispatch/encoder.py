@@ -32,7 +32,7 @@ class DispatchEncoder(Encoder):
             features.note(turn, choices)
         return draft.actions()
 
-    def shape_bills(
+    def shaped_costs(
         self, simulator: Simulator, before: np.ndarray, after: np.ndarray
     ) -> np.ndarray:
         """A renewal is credited with the hours that it adds, and hours in stock pay interest."""
@@ -40,7 +40,7 @@ class DispatchEncoder(Encoder):
         old, new = (self._layout.read(each).rul_mean for each in (before, after))
         life = np.mean(modules.new_life)
         hours = settings.interest * (new - usual_life(self._scenario)) - (new > old) * (life - old)
-        return simulator.bills() + hours @ modules.costs * (settings.part_value / life)
+        return simulator.aircraft_costs() + hours @ modules.costs * (settings.part_value / life)
 
     def _begin(self, observations: np.ndarray) -> tuple[Draft, Features]:
         scenario, settings, layout = self._scenario, self._settings, self._layout

@@ -30,7 +30,7 @@ class Features:
         self._half_day = max(scenario.stations * scenario.preparation_minutes / 2, 1e-9)
         missions_left = (modules.lives * new_life - spent_life(scenario)) / scenario.end_hours
         worth = ((modules.lives - usual_life(scenario) / new_life) * modules.costs).sum(axis=2)
-        bills = (likely_renewed(modules.hazards) * modules.costs).sum(axis=2)
+        costs = (likely_renewed(modules.hazards) * modules.costs).sum(axis=2)
         work = (modules.unsafe * modules.minutes).max(axis=2)
 
         # What each choice adds to the life in stock, to the day's waste and to tomorrow's work.
@@ -51,12 +51,12 @@ class Features:
                 (((bands > 1) & ~modules.unsafe) * modules.costs).sum(axis=2) / 2,
                 work / self._half_day,
                 (work > 0) * 3 / scenario.aircraft,
-                bills * 2 / scenario.aircraft,
+                costs * 2 / scenario.aircraft,
                 self._effects[:, :, 0, 2],
             ]
         )
         still_to_choose = demands[:, ::-1].cumsum(axis=1)[:, ::-1] - demands
-        briefly = np.dstack([bills / 2, worth, work / longest])
+        briefly = np.dstack([costs / 2, worth, work / longest])
         briefly = np.pad(briefly, ((0, 0), (0, NEXT_AIRCRAFT), (0, 0)))
         fixed = [
             np.clip(1 - missions_left / 2, -3, 3),

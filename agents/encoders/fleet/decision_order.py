@@ -1,4 +1,4 @@
-"""Give each queued aircraft its turn: what it may do, and what its choice leaves for the rest.
+"""Ask the queued aircraft in order: what each may do, and what its choice leaves for the rest.
 
 A slot is decided on the last day that it can be had. Booking sooner would only hold it against
 the same policy's other aircraft, and with an older forecast.
@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from agents.encoders.fleet.features import describe
-from agents.encoders.fleet.summary import Board
+from agents.encoders.fleet.summary import Summary
 from fleet_env.fleet.state import NONE, REPLACE_TODAY
 from fleet_env.runtime.compilation import kernel
 
@@ -19,7 +19,7 @@ SDS_TO_QUANTILE = 1.645
 
 @kernel
 def ask(
-    board: Board,
+    summary: Summary,
     observations: np.ndarray,
     features: np.ndarray,
     masks: np.ndarray,
@@ -28,60 +28,62 @@ def ask(
     """Write a row for each fleet's next aircraft that has a slot to use, and count the rows."""
     rows = 0
     for index in range(len(observations)):
-        fleet, seen = board.fleets[index], observations[index]
+        fleet, seen = summary.fleets[index], observations[index]
         while fleet.served < fleet.queued:
-            tail = board.queue[index, fleet.served]
+            tail = summary.queue[index, fleet.served]
             fleet.served += 1
-            if _offer(board, index, seen, tail, masks[rows]):
-                describe(board, index, seen, tail, features[rows])
-                asked[rows] = index * board.aircraft.shape[1] + tail
+            if _offer(summary, index, seen, tail, masks[rows]):
+                describe(summary, index, seen, tail, features[rows])
+                asked[rows] = index * summary.aircraft.shape[1] + tail
                 rows += 1
                 break
     return rows
 
 
 @kernel
-def _offer(board: Board, index: int, seen: np.ndarray, tail: int, mask: np.ndarray) -> bool:
-    rules, fleet, aircraft = board.rules[0], board.fleets[index], board.aircraft[index, tail]
+def _offer(summary: Summary, index: int, seen: np.ndarray, tail: int, mask: np.ndarray) -> bool:
+    rules, fleet, aircraft = summary.rules[0], summary.fleets[index], summary.aircraft[index, tail]
     # Waiting is not offered where it is certain to ground the aircraft, nor is giving notice.
     overdue = aircraft.failed > rules.redundancy or (
         0 < rules.redundancy == aircraft.failed
-        and board.fails_in[index, tail, rules.redundancy - 1] + rules.grace_days <= 0
+        and summary.fails_in[index, tail, rules.redundancy - 1] + rules.grace_days <= 0
     )
     too_slow = overdue and rules.notice_days > 0 and fleet.generic_left > 0
     aircraft.own_room = 0
     if aircraft.closing != NONE and fleet.visits_left and not too_slow:
         stored = seen[rules.at_slot_room + tail * rules.columns + aircraft.closing]
         aircraft.own_room = min(round(stored * rules.components), fleet.tasks_left)
-    room = aircraft.own_room or rules.components * _generic_may_pay(board, index, tail)
+    room = aircraft.own_room or rules.components * _generic_may_pay(summary, index, tail)
     if not room:
         return False
     working = aircraft.unbooked - aircraft.failed if rules.replace_healthy else aircraft.worn
     for choice in range(len(mask)):
-        good, bad = board.options[choice, 0], board.options[choice, 1]
+        good, bad = summary.options[choice, 0], summary.options[choice, 1]
         mask[choice] = good <= working and overdue <= bad <= aircraft.failed and good + bad <= room
     return True
 
 
 @kernel
-def _generic_may_pay(board: Board, index: int, tail: int) -> bool:
+def _generic_may_pay(summary: Summary, index: int, tail: int) -> bool:
     """Not where a usable own slot comes before any failure, or where no grounding is in sight."""
-    rules, fleet, aircraft = board.rules[0], board.fleets[index], board.aircraft[index, tail]
+    rules, fleet, aircraft = summary.rules[0], summary.fleets[index], summary.aircraft[index, tail]
     if not fleet.generic_left or aircraft.slack >= rules.horizon:
         return False
     wait = aircraft.slack - aircraft.margin
-    fails_first = aircraft.worn and board.fails_in[index, tail, aircraft.failed] < wait + DOUBT_DAYS
+    fails_first = (
+        aircraft.worn and summary.fails_in[index, tail, aircraft.failed] < wait + DOUBT_DAYS
+    )
     # With units on lease, a spare is on the shelf for one morning only.
     passing_spare = fleet.shelf > 0 and fleet.leased > 0
     return aircraft.margin < 0 or fails_first or passing_spare
 
 
 @kernel
-def _risk_of_the_shut_out(board: Board, index: int) -> float:
+def _risk_of_next_in_line(summary: Summary, index: int) -> float:
     """The chance that the next aircraft in line for today's slot does not last until its next."""
-    fleet = board.fleets[index]
-    for tail in board.queue[index, fleet.served : fleet.queued]:
-        rival = board.aircraft[index, tail]
+    fleet = summary.fleets[index]
+    for tail in summary.queue[index, fleet.served : fleet.queued]:
+        rival = summary.aircraft[index, tail]
         if rival.closing != NONE:
             sds = (rival.margin + 0.5) * SDS_TO_QUANTILE / max(rival.spread, 1e-6)
             return math.erfc(sds / math.sqrt(2)) / 2
@@ -89,28 +91,28 @@ def _risk_of_the_shut_out(board: Board, index: int) -> float:
 
 
 @kernel
-def commit(board: Board, asked: np.ndarray, choices: np.ndarray, actions: np.ndarray) -> None:
+def commit(summary: Summary, asked: np.ndarray, choices: np.ndarray, actions: np.ndarray) -> None:
     """Write the choices into (fleet, aircraft, component) actions, and take what they use."""
     for row in range(len(asked)):
-        good, bad = board.options[choices[row], 0], board.options[choices[row], 1]
+        good, bad = summary.options[choices[row], 0], summary.options[choices[row], 1]
         if not good + bad:
             continue
         index, tail = divmod(asked[row], actions.shape[1])
-        fleet, aircraft = board.fleets[index], board.aircraft[index, tail]
+        fleet, aircraft = summary.fleets[index], summary.aircraft[index, tail]
         action = REPLACE_TODAY
         if aircraft.own_room:
             action = aircraft.closing + 1
             fleet.tasks_left -= good + bad
             fleet.visits_left -= 1
             if not (fleet.tasks_left and fleet.visits_left):
-                board.harm[index, tail] = _risk_of_the_shut_out(board, index)
+                summary.displaced_risk[index, tail] = _risk_of_next_in_line(summary, index)
         else:
             fleet.generic_left -= 1
         for rank in range(aircraft.failed + good):
             if rank < bad or rank >= aircraft.failed:
-                actions[index, tail, board.order[index, tail, rank]] = action
-        aircraft.slack = board.rules[0].horizon  # it is no longer anyone's rival
+                actions[index, tail, summary.order[index, tail, rank]] = action
+        aircraft.slack = summary.rules[0].horizon  # it is no longer anyone's rival
         fleet.leased += max(0, good + bad - fleet.shelf)
         fleet.shelf = max(0, fleet.shelf - good - bad)
-        for day in range(board.supply.shape[1]):
-            board.supply[index, day] -= good + bad
+        for day in range(summary.supply.shape[1]):
+            summary.supply[index, day] -= good + bad

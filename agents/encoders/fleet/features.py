@@ -6,7 +6,7 @@ Each function writes from `row[at]` on, and returns where it stopped.
 import numpy as np
 
 from agents.encoders.fleet.ranking import slot_wait
-from agents.encoders.fleet.summary import Board
+from agents.encoders.fleet.summary import Summary
 from fleet_env.fleet.state import NONE, Record
 from fleet_env.runtime.compilation import kernel
 
@@ -19,14 +19,14 @@ NEAR_DAYS, MONTH = 10.0, 30.0
 
 
 @kernel
-def describe(board: Board, index: int, seen: np.ndarray, tail: int, row: np.ndarray) -> int:
-    at = _parts(board, index, seen, tail, row, 0)
-    at = _slots(board, index, seen, tail, row, at)
-    if board.rules[0].slots_shared:
-        at = _slot_rivals(board, index, seen, tail, row, at)
-    if board.rules[0].watch_spares:
-        at = _spares(board, index, seen, tail, row, at)
-        at = _spare_rivals(board, index, seen, tail, row, at)
+def describe(summary: Summary, index: int, seen: np.ndarray, tail: int, row: np.ndarray) -> int:
+    at = _parts(summary, index, seen, tail, row, 0)
+    at = _slots(summary, index, seen, tail, row, at)
+    if summary.rules[0].slots_shared:
+        at = _slot_rivals(summary, index, seen, tail, row, at)
+    if summary.rules[0].watch_spares:
+        at = _spares(summary, index, seen, tail, row, at)
+        at = _spare_rivals(summary, index, seen, tail, row, at)
     return at
 
 
@@ -50,21 +50,23 @@ def _days(row: np.ndarray, at: int, days: float) -> int:
 
 
 @kernel
-def _working_rul(board: Board, index: int, tail: int, nth: int) -> float:
-    rules, rank = board.rules[0], board.aircraft[index, tail].failed + nth
+def _working_rul(summary: Summary, index: int, tail: int, nth: int) -> float:
+    rules, rank = summary.rules[0], summary.aircraft[index, tail].failed + nth
     if rank >= rules.components:
         return rules.horizon
-    return min(board.fails_in[index, tail, rank], rules.horizon)
+    return min(summary.fails_in[index, tail, rank], rules.horizon)
 
 
 @kernel
-def _parts(board: Board, index: int, seen: np.ndarray, tail: int, row: np.ndarray, at: int) -> int:
-    rules, aircraft = board.rules[0], board.aircraft[index, tail]
+def _parts(
+    summary: Summary, index: int, seen: np.ndarray, tail: int, row: np.ndarray, at: int
+) -> int:
+    rules, aircraft = summary.rules[0], summary.aircraft[index, tail]
     for nth in range(rules.components):
-        rul, rank = _working_rul(board, index, tail, nth), aircraft.failed + nth
+        rul, rank = _working_rul(summary, index, tail, nth), aircraft.failed + nth
         at = _put(row, at, 2 * (1 - rul / rules.horizon))
         known = rank < aircraft.unbooked
-        part = tail * rules.components + board.order[index, tail, rank if known else 0]
+        part = tail * rules.components + summary.order[index, tail, rank if known else 0]
         at = _put(row, at, known * (2 * seen[rules.at_age + part] - 1))
         if nth >= LEADING_PARTS:
             continue
@@ -74,13 +76,13 @@ def _parts(board: Board, index: int, seen: np.ndarray, tail: int, row: np.ndarra
         )
         # Each average against the one before it, as they would otherwise be nearly the same.
         shorter = seen[rules.at_rul + part] * rules.horizon
-        for which, average in enumerate(board.averages[index, part]):
-            step = (average - shorter) * np.sqrt(board.memory_rates[which])
+        for which, average in enumerate(summary.averages[index, part]):
+            step = (average - shorter) * np.sqrt(summary.memory_rates[which])
             at = _put(row, at, known * 4 * _soft(step / 3))
             shorter = average
-        if len(board.memory_rates):
-            at = _put(row, at, known * 2 * _soft(board.jitter[index, part] - 1.5))
-    if len(board.options) > rules.components + 1:  # failed parts stay in place
+        if len(summary.memory_rates):
+            at = _put(row, at, known * 2 * _soft(summary.jitter[index, part] - 1.5))
+    if len(summary.options) > rules.components + 1:  # failed parts stay in place
         for count in range(rules.redundancy + 1):
             at = _put(row, at, aircraft.failed > count)
         at = _days(row, at, aircraft.slack)
@@ -88,36 +90,38 @@ def _parts(board: Board, index: int, seen: np.ndarray, tail: int, row: np.ndarra
 
 
 @kernel
-def _slots(board: Board, index: int, seen: np.ndarray, tail: int, row: np.ndarray, at: int) -> int:
-    rules, aircraft = board.rules[0], board.aircraft[index, tail]
+def _slots(
+    summary: Summary, index: int, seen: np.ndarray, tail: int, row: np.ndarray, at: int
+) -> int:
+    rules, aircraft = summary.rules[0], summary.aircraft[index, tail]
     at = _put(row, at, 2 * (aircraft.own_room > 0) - 1)
     for nth in range(LATER_SLOTS):
         wait = slot_wait(rules, seen, tail, aircraft.later + nth)
         at = _put(row, at, 2 * wait / rules.known_days - 1)
         known = wait < rules.known_days
-        for days in (aircraft.slack, _working_rul(board, index, tail, 0)):
+        for days in (aircraft.slack, _working_rul(summary, index, tail, 0)):
             at = _put(row, at, _soft((days - wait + 0.5) / 2) if known else -1)
         at = _put(
-            row, at, _soft((_working_rul(board, index, tail, 0) - wait) / (2 * NEAR_DAYS)) * 2
+            row, at, _soft((_working_rul(summary, index, tail, 0) - wait) / (2 * NEAR_DAYS)) * 2
         )
     return at
 
 
 @kernel
 def _slot_rivals(
-    board: Board, index: int, seen: np.ndarray, tail: int, row: np.ndarray, at: int
+    summary: Summary, index: int, seen: np.ndarray, tail: int, row: np.ndarray, at: int
 ) -> int:
     """How badly another aircraft needs the day of this slot, and those of the next two.
 
     Rivals with no earlier slot left are shown apart from those that could still make way.
     """
-    rules, fleet, own = board.rules[0], board.fleets[index], board.aircraft[index, tail]
+    rules, fleet, own = summary.rules[0], summary.fleets[index], summary.aircraft[index, tail]
     for nth in range(3):
         wait = slot_wait(rules, seen, tail, own.later + nth - 1) if nth else rules.notice_days
         bound, free = 0.0, 0.0
         for place in range(0 if nth else fleet.served, fleet.queued):
-            other = board.queue[index, place]
-            rival = board.aircraft[index, other]
+            other = summary.queue[index, place]
+            rival = summary.aircraft[index, other]
             if other == tail or rival.slack >= rules.horizon or wait >= rules.known_days:
                 continue
             column = rival.later if nth or rival.closing == NONE else rival.closing
@@ -137,14 +141,16 @@ def _slot_rivals(
 
 
 @kernel
-def _supply(board: Board, index: int, days: float) -> float:
-    return board.supply[index, min(max(int(days), 0), board.supply.shape[1] - 1)]
+def _supply(summary: Summary, index: int, days: float) -> float:
+    return summary.supply[index, min(max(int(days), 0), summary.supply.shape[1] - 1)]
 
 
 @kernel
-def _spares(board: Board, index: int, seen: np.ndarray, tail: int, row: np.ndarray, at: int) -> int:
-    rules, fleet, supply = board.rules[0], board.fleets[index], board.supply[index]
-    aircraft = board.aircraft[index, tail]
+def _spares(
+    summary: Summary, index: int, seen: np.ndarray, tail: int, row: np.ndarray, at: int
+) -> int:
+    rules, fleet, supply = summary.rules[0], summary.fleets[index], summary.supply[index]
+    aircraft = summary.aircraft[index, tail]
     for count in range(3):
         at = _put(row, at, fleet.shelf > count)
     at = _put(row, at, 2 * _soft(fleet.leased / 2))
@@ -155,45 +161,47 @@ def _spares(board: Board, index: int, seen: np.ndarray, tail: int, row: np.ndarr
         at = _put(row, at, 2 * (1 - day / len(supply)))
         if not count:
             at = _put(row, at, _soft((aircraft.slack - day + 0.5) / 2))
-            at = _put(row, at, _soft((_working_rul(board, index, tail, 0) - day + 0.5) / 2))
+            at = _put(row, at, _soft((_working_rul(summary, index, tail, 0) - day + 0.5) / 2))
     for nth in range(LATER_SLOTS):
         wait = slot_wait(rules, seen, tail, aircraft.later + nth)
         # A unit that comes back that morning can be fitted even while others are on lease.
-        at = _put(row, at, _supply(board, index, wait) > min(0, _supply(board, index, wait - 1)))
-        at = _put(row, at, _balance(board, index, tail, wait + NEAR_DAYS))
-    at = _put(row, at, _balance(board, index, tail, aircraft.slack))
+        at = _put(
+            row, at, _supply(summary, index, wait) > min(0, _supply(summary, index, wait - 1))
+        )
+        at = _put(row, at, _balance(summary, index, tail, wait + NEAR_DAYS))
+    at = _put(row, at, _balance(summary, index, tail, aircraft.slack))
     for days in OUTLOOK_DAYS:
-        at = _put(row, at, _balance(board, index, tail, days))
+        at = _put(row, at, _balance(summary, index, tail, days))
     return at
 
 
 @kernel
-def _balance(board: Board, index: int, tail: int, days: float) -> float:
+def _balance(summary: Summary, index: int, tail: int, days: float) -> float:
     """The spares that there will be in so many days, less one for each rival due by then."""
-    spares = _supply(board, index, days)
-    for other in board.queue[index, : board.fleets[index].queued]:
+    spares = _supply(summary, index, days)
+    for other in summary.queue[index, : summary.fleets[index].queued]:
         if other != tail:
-            spares -= min(max((days - board.aircraft[index, other].slack) / 4 + 0.5, 0), 1)
+            spares -= min(max((days - summary.aircraft[index, other].slack) / 4 + 0.5, 0), 1)
     return 2 * _soft((spares - 0.5) / 2)
 
 
 @kernel
 def _spare_rivals(
-    board: Board, index: int, seen: np.ndarray, tail: int, row: np.ndarray, at: int
+    summary: Summary, index: int, seen: np.ndarray, tail: int, row: np.ndarray, at: int
 ) -> int:
     """The other aircraft that must have a spare soonest."""
-    rules, fleet = board.rules[0], board.fleets[index]
+    rules, fleet = summary.rules[0], summary.fleets[index]
     last = (-np.inf, NONE)
     for _ in range(RIVALS):
         best = (rules.horizon, NONE)
         for place in range(fleet.queued):
-            other = board.queue[index, place]
-            key = (board.aircraft[index, other].slack, place)
+            other = summary.queue[index, place]
+            key = (summary.aircraft[index, other].slack, place)
             if other != tail and last < key < best:
                 best = key
         last, start = best, at
-        other = board.queue[index, max(best[1], 0)]
-        rival = board.aircraft[index, other]
+        other = summary.queue[index, max(best[1], 0)]
+        rival = summary.aircraft[index, other]
         at = _put(row, at, 1)
         at = _put(row, at, 2 * (1 - rival.slack / MONTH))
         at = _put(row, at, rival.failed >= rules.redundancy)

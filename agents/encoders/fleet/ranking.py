@@ -1,8 +1,8 @@
-"""Read a fleet's observation onto the board, and queue the aircraft that need a look."""
+"""Rank each aircraft's parts by when they will fail, and queue the aircraft by urgency."""
 
 import numpy as np
 
-from agents.encoders.fleet.summary import Board
+from agents.encoders.fleet.summary import Summary
 from fleet_env.fleet.state import NONE, Record
 from fleet_env.runtime.compilation import kernel
 
@@ -11,22 +11,22 @@ JITTER_RATE = 1 / 20
 
 
 @kernel
-def survey(board: Board, observations: np.ndarray) -> None:
-    rules = board.rules[0]
+def rank_fleets(summary: Summary, observations: np.ndarray) -> None:
+    rules = summary.rules[0]
     for index in range(len(observations)):
-        fleet, seen = board.fleets[index], observations[index]
+        fleet, seen = summary.fleets[index], observations[index]
         fleet.queued, fleet.served = 0, 0
         fleet.tasks_left, fleet.visits_left = rules.tasks_per_day, rules.aircraft_per_day
         fleet.generic_left = rules.generic_aircraft
-        if len(board.memory_rates):
-            _remember(board, index, seen)
-        for tail in range(board.aircraft.shape[1]):
+        if len(summary.memory_rates):
+            _remember(summary, index, seen)
+        for tail in range(summary.aircraft.shape[1]):
             if _needs_a_look(rules, seen, tail):
-                _rank_parts(board, index, seen, tail)
-                _find_slots(rules, board.aircraft[index, tail], seen, tail)
-                _enqueue(board, index, tail)
+                _rank_parts(summary, index, seen, tail)
+                _find_slots(rules, summary.aircraft[index, tail], seen, tail)
+                _enqueue(summary, index, tail)
         if rules.watch_spares and fleet.queued:
-            _count_spares(board, index, seen)
+            _count_spares(summary, index, seen)
 
 
 @kernel
@@ -43,13 +43,13 @@ def _count(stored: float, scale: float) -> float:
 
 
 @kernel
-def _remember(board: Board, index: int, seen: np.ndarray) -> None:
+def _remember(summary: Summary, index: int, seen: np.ndarray) -> None:
     """Average each forecast with its past ones, less the days that have gone by since."""
-    rules, averages, jitter = board.rules[0], board.averages[index], board.jitter[index]
+    rules, averages, jitter = summary.rules[0], summary.averages[index], summary.jitter[index]
     for part in range(len(averages)):
         rul = seen[rules.at_rul + part] * rules.horizon
         new = seen[rules.at_age + part] < rules.new_age
-        for which, rate in enumerate(board.memory_rates):
+        for which, rate in enumerate(summary.memory_rates):
             past = rul if new else averages[part, which] - 1
             averages[part, which] = past + rate * (rul - past)
         past = 0 if new else jitter[part]
@@ -57,12 +57,12 @@ def _remember(board: Board, index: int, seen: np.ndarray) -> None:
 
 
 @kernel
-def _corrected(board: Board, index: int, part: int, rul: float) -> float:
+def _corrected(summary: Summary, index: int, part: int, rul: float) -> float:
     """The forecast, allowing for its trend. Aircraft are compared with each other by this."""
-    days = rul + board.rules[0].forecast_shift
-    for which, weight in enumerate(board.memory_weights):
-        days += weight * (board.averages[index, part, which] - rul)
-    return min(max(days, 0), board.rules[0].attention)
+    days = rul + summary.rules[0].forecast_shift
+    for which, weight in enumerate(summary.memory_weights):
+        days += weight * (summary.averages[index, part, which] - rul)
+    return min(max(days, 0), summary.rules[0].attention)
 
 
 @kernel
@@ -79,9 +79,9 @@ def _needs_a_look(rules: Record, seen: np.ndarray, tail: int) -> bool:
 
 
 @kernel
-def _rank_parts(board: Board, index: int, seen: np.ndarray, tail: int) -> None:
-    rules, aircraft = board.rules[0], board.aircraft[index, tail]
-    order, fails_in = board.order[index, tail], board.fails_in[index, tail]
+def _rank_parts(summary: Summary, index: int, seen: np.ndarray, tail: int) -> None:
+    rules, aircraft = summary.rules[0], summary.aircraft[index, tail]
+    order, fails_in = summary.order[index, tail], summary.fails_in[index, tail]
     aircraft.failed, aircraft.worn, aircraft.unbooked = 0, 0, 0
     for position in range(rules.components):
         part, days = tail * rules.components + position, NEVER
@@ -93,7 +93,7 @@ def _rank_parts(board: Board, index: int, seen: np.ndarray, tail: int) -> None:
             else:
                 days = seen[rules.at_rul + part] * rules.horizon
                 if days < rules.attention:
-                    days = _corrected(board, index, part, days)
+                    days = _corrected(summary, index, part, days)
                     aircraft.worn += 1
         rank = position
         while rank and fails_in[rank - 1] > days:
@@ -118,8 +118,8 @@ def _find_slots(rules: Record, aircraft: Record, seen: np.ndarray, tail: int) ->
 
 
 @kernel
-def _enqueue(board: Board, index: int, tail: int) -> None:
-    fleet, queue, aircraft = board.fleets[index], board.queue[index], board.aircraft[index]
+def _enqueue(summary: Summary, index: int, tail: int) -> None:
+    fleet, queue, aircraft = summary.fleets[index], summary.queue[index], summary.aircraft[index]
     place = fleet.queued
     while place and aircraft[queue[place - 1]].margin > aircraft[tail].margin:
         queue[place] = queue[place - 1]
@@ -129,13 +129,13 @@ def _enqueue(board: Board, index: int, tail: int) -> None:
 
 
 @kernel
-def _count_spares(board: Board, index: int, seen: np.ndarray) -> None:
-    rules, fleet, supply = board.rules[0], board.fleets[index], board.supply[index]
+def _count_spares(summary: Summary, index: int, seen: np.ndarray) -> None:
+    rules, fleet, supply = summary.rules[0], summary.fleets[index], summary.supply[index]
     fleet.shelf = _count(seen[rules.at_stock], rules.pool)
     fleet.leased = _count(seen[rules.at_leased], rules.pool)
     supply[0] = fleet.shelf - fleet.leased
     if rules.notice_days:
-        for part in range(board.order[index].size):
+        for part in range(summary.order[index].size):
             supply[0] -= seen[rules.at_booking_wait + part] < 1
     for day in range(1, len(supply)):
         stored = seen[rules.at_returns + day - 1]

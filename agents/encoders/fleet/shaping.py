@@ -1,4 +1,4 @@
-"""What training charges a fleet's aircraft: the bill, with life priced when it is thrown away."""
+"""Reward shaping for fleets: the cost, with life priced when it is thrown away."""
 
 from functools import cached_property
 
@@ -10,10 +10,10 @@ from fleet_env.prognostics.sources import load_bank
 from fleet_env.simulator import Simulator
 
 
-class Ledger:
+class RewardShaping:
     """Every part is paid for sooner or later, so a removal's true price is the life left in it.
 
-    The plain bill shows that only a lifetime later, under the noise of all that happens between.
+    The plain cost shows that only a lifetime later, under the noise of all that happens between.
     """
 
     def __init__(self, scenario: FleetScenario, settings: PpoSettings, fleets: int) -> None:
@@ -23,7 +23,7 @@ class Ledger:
 
     def charge(self, simulator: Simulator, before: np.ndarray, after: np.ndarray) -> np.ndarray:
         """(fleet, aircraft), for the step between these observations. Call it after every step."""
-        settings, view, bills = self._settings, simulator.layout.view, simulator.bills()
+        settings, view, costs = self._settings, simulator.layout.view, simulator.aircraft_costs()
         ages = view(after, "age")
         fleet, tail, part = np.unravel_index(
             np.flatnonzero(ages <= view(before, "age")), ages.shape
@@ -37,14 +37,14 @@ class Ledger:
             self._day_value * (wasted - self._wasted_so_far)[fleet] * shares - self._part_value
         )
         self._wasted_so_far = wasted
-        np.add.at(bills, (fleet, tail), charges + settings.failure_surcharge * on_failure)
+        np.add.at(costs, (fleet, tail), charges + settings.failure_surcharge * on_failure)
         if not self._scenario.system.replace_on_failure:
             # A failed part that stays in place uses up no life.
             failed = view(after, "failed")
             each = settings.failure_surcharge * (failed > view(before, "failed"))
-            bills += (each - self._day_value * failed) @ np.ones(self._scenario.components)
-            bills += settings.aog_day_surcharge * view(after, "grounded")
-        return bills
+            costs += (each - self._day_value * failed) @ np.ones(self._scenario.components)
+            costs += settings.aog_day_surcharge * view(after, "grounded")
+        return costs
 
     @cached_property
     def _day_value(self) -> float:

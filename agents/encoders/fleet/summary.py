@@ -1,4 +1,4 @@
-"""The planning board: what the policy has worked out about a batch of fleets this morning."""
+"""What the encoder works out each morning: slot capacity, spares and the ranking of parts."""
 
 from typing import NamedTuple
 
@@ -36,7 +36,7 @@ AIRCRAFT = np.dtype(
 )
 
 
-class Board(NamedTuple):
+class Summary(NamedTuple):
     rules: np.ndarray  # one record
     options: np.ndarray  # (choice, 2): how many working and how many failed parts it replaces
     memory_rates: np.ndarray  # (average)
@@ -48,11 +48,13 @@ class Board(NamedTuple):
     fails_in: np.ndarray  # (fleet, aircraft, rank): days, below 0 once it has failed
     averages: np.ndarray  # (fleet, part, average): of the forecast, in days
     jitter: np.ndarray  # (fleet, part): how far the forecast strays from its first average
-    harm: np.ndarray  # (fleet, aircraft): the risk of failure that its choice put on a rival
+    displaced_risk: (
+        np.ndarray
+    )  # (fleet, aircraft): the risk of failure that its choice put on a rival
     supply: np.ndarray  # (fleet, day): spares on the shelf less leases, with no further work
 
     @classmethod
-    def allocate(cls, scenario: FleetScenario, settings: PpoSettings, fleets: int) -> "Board":
+    def allocate(cls, scenario: FleetScenario, settings: PpoSettings, fleets: int) -> "Summary":
         aircraft = (fleets, scenario.aircraft)
         parts = (*aircraft, scenario.components)
         return cls(

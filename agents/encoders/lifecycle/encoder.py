@@ -45,7 +45,7 @@ class LifecycleEncoder(Encoder):
         self._charged = take_tasks(programme, morning, clear_to.reshape(shape[:2]), actions)
         return actions.reshape(len(actions), -1)
 
-    def shape_bills(
+    def shaped_costs(
         self, simulator: Simulator, before: np.ndarray, after: np.ndarray
     ) -> np.ndarray:
         """Fixed costs and wasted life (Eq. 4). Packing changes nothing else in the long run."""

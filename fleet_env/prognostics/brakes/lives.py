@@ -47,7 +47,7 @@ def track_lives(
 
 
 def simulate_bank(settings: BrakeLives) -> LifeBank:
-    # Evenly spread mean lives keep results from hanging on the bank's luck.
+    # Evenly spread mean lives keep results from depending on the bank's seed.
     means = np.linspace(*settings.life_cycles, LIVES_PER_SPLIT)
     train, test = (
         track_lives(

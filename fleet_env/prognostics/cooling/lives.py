@@ -40,7 +40,7 @@ def _simulate_lives(settings: CoolingLives, rng: np.random.Generator) -> Lives:
             for _ in range(WEAR_PHASES_PER_SPLIT)
         ]
     )
-    # One draw from each equal slice of the Weibull keeps results from hanging on the bank's luck.
+    # One draw from each equal slice of the Weibull keeps results from depending on the bank's seed.
     survival = 1 - (np.arange(LIVES_PER_SPLIT) + rng.random(LIVES_PER_SPLIT)) / LIVES_PER_SPLIT
     scale = settings.quiet_mean / math.gamma(1 + 1 / settings.quiet_shape)
     quiet = np.rint(scale * (-np.log(survival)) ** (1 / settings.quiet_shape)).astype(np.int64)

@@ -88,7 +88,7 @@ def missions(scenario, seed, share=0.5):
         totals, action = simulator.metrics_of(0), random_action(rng, scenario, share)
         after = simulator.layout.read(simulator.step(action[None])[0][0])
         change = {name: value - totals[name] for name, value in simulator.metrics_of(0).items()}
-        assert simulator.bills().sum() == pytest.approx(change["cost"])
+        assert simulator.aircraft_costs().sum() == pytest.approx(change["cost"])
         yield before, action.reshape(scenario.aircraft, -1), after, change
         before = after
 

@@ -24,7 +24,9 @@ def episode(scenario, seed, share=0.3, actions_seed=0):
     while not simulator.finished:
         totals = simulator.metrics_of(0)
         observations, rewards = simulator.step(random_action(rng, scenario, share)[None])
-        assert simulator.bills().sum() == pytest.approx(-rewards[0] / scenario.reward_scale)
+        assert simulator.aircraft_costs().sum() == pytest.approx(
+            -rewards[0] / scenario.reward_scale
+        )
         after = simulator.layout.read(observations[0])
         change = {name: value - totals[name] for name, value in simulator.metrics_of(0).items()}
         yield before, after, rewards[0], change
