@@ -1,4 +1,4 @@
-"""Policies that learn: masked PPO with one network shared by all aircraft.
+"""Policies that learn, and their training.
 
 `agents.policy.TrainedPolicy` runs trained weights. Importing this package alone loads no torch.
 """

@@ -3,21 +3,18 @@
 import math
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field
 
-from agents.files import NetworkShape, as_weights
-from agents.settings import PpoSettings
+from agents.catalogue import ALGORITHMS, make_learner
+from agents.learner import Learner, LearnerSettings
 from fleet_env import InputError, Scenario
 from fleet_env.errors import quote
 from fleet_env.files.storage import open_archive, save_archive
 from fleet_env.files.validation import Header, Table, validate
 from fleet_env.scenarios.loading import scenario_from
-
-if TYPE_CHECKING:  # slow to import, and a faulty file is refused without it
-    import torch
 
 FORMAT, VERSION = "checkpoint", 1
 CHECKPOINT_FILE = "checkpoint.npz"
@@ -46,7 +43,8 @@ class _Point(Table):
 
 class _Header(Header):
     scenario: dict[str, Any]
-    settings: PpoSettings
+    algo: str = "ppo"
+    settings: dict[str, Any]
     seed: int = Field(ge=0)
     steps: int = Field(ge=0)
     seconds: float = Field(ge=0)
@@ -56,17 +54,15 @@ class _Header(Header):
 @dataclass
 class Checkpoint:
     scenario: Scenario
-    settings: PpoSettings
+    settings: LearnerSettings
     seed: int
     budget: Budget
+    algo: str = "ppo"
     steps: int = 0
     seconds: float = 0.0
     # One entry an evaluation: steps, seconds, the mean cost with its standard error, and the score.
     curve: list[dict[str, float]] = field(default_factory=list)
     arrays: dict[str, np.ndarray] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        self.settings.require_room(self.scenario)
 
     @property
     def share_done(self) -> float:
@@ -74,27 +70,18 @@ class Checkpoint:
             return min(1.0, self.steps / self.budget.steps)
         return min(1.0, self.seconds / (60 * self.budget.minutes))
 
-    def capture(self, network: "torch.nn.Module", optimiser: "torch.optim.Optimizer") -> None:
-        """Copy the weights, and Adam's moments for each."""
-        for name, weights in network.named_parameters():
-            self.arrays[name] = weights.detach().numpy().copy()
-            for key, moment in optimiser.state[weights].items():
-                self.arrays[f"{name}:{key}"] = moment.numpy().copy()
-
-    def restore(self, network: "torch.nn.Module", optimiser: "torch.optim.Optimizer") -> None:
-        import torch
-
-        network.load_state_dict(
-            {name: torch.tensor(self.arrays[name]) for name in network.state_dict()}
-        )
-        for label, moment in self.arrays.items():
-            name, _, key = label.partition(":")
-            if key:
-                optimiser.state[network.get_parameter(name)][key] = torch.tensor(moment)
+    def make_learner(self) -> Learner:
+        """As the run left it. It goes on with new episodes, not with its first ones again."""
+        seed = int(np.random.SeedSequence([self.seed, self.steps]).generate_state(1)[0])
+        learner = make_learner(self.algo, self.scenario, self.settings, seed)
+        if self.steps or self.arrays:
+            learner.restore(self.arrays)
+        return learner
 
     def save(self, folder: Path) -> None:
         header = {
             "scenario": self.scenario.model_dump(mode="json"),
+            "algo": self.algo,
             "settings": self.settings.model_dump(),
             "seed": self.seed,
             "budget": asdict(self.budget),
@@ -111,25 +98,14 @@ class Checkpoint:
             stored = validate(_Header, header, "its header")
             scenario = scenario_from(stored.scenario, "its scenario")
             curve = [point.model_dump() for point in stored.curve]
-            run = cls(
-                scenario, stored.settings, stored.seed, budget, stored.steps, stored.seconds, curve
+            settings = validate(ALGORITHMS[stored.algo].settings, stored.settings, "its settings")
+            run = cls(scenario, settings, stored.seed, budget, stored.algo)
+            run.steps, run.seconds, run.curve, run.arrays = (
+                stored.steps,
+                stored.seconds,
+                curve,
+                arrays,
             )
-            if run.steps or arrays:
-                has_moments = any(":" in label for label in arrays)
-                run.arrays = as_weights(arrays, run._shapes(has_moments))
+            settings.require_trainable(scenario)
+            run.make_learner()  # which checks the arrays
             return run
-
-    def _shapes(self, with_moments: bool) -> dict[str, tuple[int, ...]]:
-        """What `capture` keeps. Adam has no moments until a rollout has held a decision."""
-        from agents.encoders import make_encoder
-
-        encoder = make_encoder(self.scenario, self.settings)
-        weights = NetworkShape(
-            features=encoder.features, choices=encoder.choices, width=self.settings.width
-        ).of_weights()
-        moments = {
-            f"{name}:{key}": () if key == "step" else shape
-            for name, shape in weights.items()
-            for key in ("step", "exp_avg", "exp_avg_sq")
-        }
-        return weights | moments if with_moments else weights

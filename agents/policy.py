@@ -13,22 +13,29 @@ from agents.encoders import make_encoder, require_fit
 from agents.files import FORMAT, VERSION, policy_file, read_policy, shipped_weights
 from agents.ppo.network import AircraftNetwork
 from agents.settings import PpoSettings
-from fleet_env import InputError, Policy, Scenario
+from fleet_env import InputError, Policy
 from fleet_env.errors import blaming
 from fleet_env.files.storage import save_archive
+from fleet_env.runtime.torch_state import one_thread, seeded
+from fleet_env.scenarios.loading import ScenarioLike, as_scenario
 
 __all__ = ["TrainedPolicy"]
 
 
 class TrainedPolicy(Policy):
-    """Takes each row's likeliest choice. It runs on any number of aircraft, spares and days."""
+    """The `ppo` agent, which takes its network's likeliest choices. Get one with `load`.
 
-    def __init__(self, scenario: Scenario, network: AircraftNetwork, settings: PpoSettings) -> None:
+    It runs on any number of aircraft, spares and days.
+    """
+
+    def __init__(
+        self, scenario: ScenarioLike, network: AircraftNetwork, settings: PpoSettings
+    ) -> None:
         super().__init__(scenario)
         self.network, self.settings = network, settings
-        self._encoder = make_encoder(scenario, settings)
+        self._encoder = make_encoder(self.scenario, settings)
         self._fleets = 0
-        require_fit(network, self._encoder, scenario)
+        require_fit(network, self._encoder, self.scenario)
 
     def reset(self, seeds: Sequence[int]) -> None:
         self._fleets = len(seeds)
@@ -42,7 +49,7 @@ class TrainedPolicy(Policy):
             )
         if len(observations) != self._fleets:
             self.reset(range(len(observations)))
-        with torch.inference_mode():
+        with torch.inference_mode(), one_thread():
             return self._encoder.act(
                 np.ascontiguousarray(observations, np.float32), masks, self._choose
             )
@@ -52,16 +59,36 @@ class TrainedPolicy(Policy):
         return logits.numpy().argmax(axis=0)
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the weights and their settings.
+
+        Args:
+            path: The file, usually `policy.npz`.
+
+        Raises:
+            InputError: The file cannot be written.
+        """
         header = {"shape": self.network.shape, "settings": self.settings.model_dump()}
         weights = {name: each.numpy() for name, each in self.network.state_dict().items()}
         save_archive(Path(path), FORMAT, VERSION, header, weights)
 
     @classmethod
-    def load(cls, scenario: Scenario, path: str | os.PathLike[str] | None = None) -> Self:
-        """From a run's folder or a policy file; by default, the scenario's shipped weights."""
+    def load(cls, scenario: ScenarioLike, path: str | os.PathLike[str] | None = None) -> Self:
+        """Read trained weights.
+
+        Args:
+            scenario: Where the policy will act: a name, a path or a `Scenario`.
+            path: A training run's folder or a policy file. The default is the shipped weights.
+
+        Returns:
+            The policy.
+
+        Raises:
+            InputError: There are no such weights, or they do not fit the scenario.
+        """
+        scenario = as_scenario(scenario)
         file = shipped_weights(scenario) if path is None else policy_file(path)
         header, weights = read_policy(file)
-        with blaming(f"{file}: unusable {FORMAT} file"), torch.random.fork_rng():
+        with blaming(f"{file}: unusable {FORMAT} file"), seeded():
             network = AircraftNetwork(**header.shape.model_dump())
             network.load_state_dict({name: torch.tensor(each) for name, each in weights.items()})
             return cls(scenario, network, header.settings)

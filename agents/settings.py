@@ -1,20 +1,23 @@
-"""PPO's hyperparameters. A scenario changes them in its `[agents.ppo]` table."""
+"""The `ppo` learner's settings. A scenario changes them in its `[agents.ppo]` table."""
 
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from agents.learner import LearnerSettings
 from fleet_env import Scenario, load_scenario
-from fleet_env.errors import require_at_most
+from fleet_env.env import make_simulator
+from fleet_env.errors import blaming, require_at_most
 from fleet_env.files.validation import Table
 
 MAX_WIDTH = 1024
 MAX_ROLLOUT_AIRCRAFT_DAYS = 1_000_000_000
 
 
-class PpoSettings(Table):
-    steps: int | None = Field(default=None, ge=1)
-    """Fleet-days to learn from, unless the command says. With neither, it takes three minutes."""
+class OptimiserSettings(Table):
+    """How rollouts are collected, and how the network learns from them."""
+
     fleets: int = Field(default=128, ge=1, le=4096)
     """Fleets simulated side by side."""
     variants: list[dict[str, Any]] = Field(default=[], max_length=16)
@@ -34,11 +37,20 @@ class PpoSettings(Table):
     """Neurons in each of the two hidden layers, of the actor and of the critic."""
     leave_bias: float = 2.0
     """The starting logit of doing nothing, which is usually right."""
-    evaluation_episodes: int = Field(default=32, ge=1, le=1000)
 
-    # What training charges. None of it changes the cost that is reported.
+    @field_validator("variants")
+    @classmethod
+    def _same_split(cls, variants: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        if any("split" in each for each in variants):
+            raise ValueError("training uses the train split only")
+        return variants
+
+
+class ShapingSettings(Table):
+    """What training charges. None of it changes the cost that is reported."""
+
     shared_bill: bool = False
-    """Charge each decision with the whole fleet's bill, and not only its own aircraft's."""
+    """Charge each decision with the whole fleet's cost, and not only its own aircraft's."""
     part_value: float = Field(default=1.0, ge=0)
     """A whole life's worth, in replacements. Removing a part earns the share that was used."""
     interest: float = Field(default=0.0, ge=0, le=1)
@@ -48,7 +60,10 @@ class PpoSettings(Table):
     failure_surcharge: float = Field(default=0.0, ge=0)
     aog_day_surcharge: float = Field(default=0.0, ge=0)
 
-    # What the policy sees and may do. All but the first are for fleet scenarios.
+
+class EncoderSettings(Table):
+    """What the policy sees and may do. All but the first are for fleet scenarios."""
+
     attention: float | None = Field(default=None, gt=0)
     """Parts forecast to last this long are left alone: days in a fleet, hours on dispatch."""
     replace_healthy: bool = False
@@ -62,6 +77,16 @@ class PpoSettings(Table):
     forecast_shift: float = 0.0
     """Days added to that forecast too."""
 
+    @model_validator(mode="after")
+    def _a_weight_for_each_span(self) -> Self:
+        if len(self.memory_weights) not in (0, len(self.memory_days)):
+            raise ValueError("memory_weights should be empty, or as long as memory_days")
+        return self
+
+
+class PpoSettings(EncoderSettings, ShapingSettings, OptimiserSettings, LearnerSettings):
+    """All of them, as one flat table."""
+
     def require_room(self, scenario: Scenario) -> None:
         """Refuse a rollout that could not be kept in memory until the update."""
         worlds = [scenario, *(load_scenario(scenario, **each) for each in self.variants)]
@@ -69,15 +94,15 @@ class PpoSettings(Table):
         what = f"scenario {scenario.name}, agents.ppo.fleets x rollout_days x aircraft"
         require_at_most(MAX_ROLLOUT_AIRCRAFT_DAYS, aircraft * self.rollout_days, what)
 
-    @model_validator(mode="after")
-    def _a_weight_for_each_span(self) -> Self:
-        if len(self.memory_weights) not in (0, len(self.memory_days)):
-            raise ValueError("memory_weights should be empty, or as long as memory_days")
-        return self
+    def require_trainable(self, scenario: Scenario) -> None:
+        self.require_room(scenario)
+        with blaming(f"training with agents.ppo.fleets = {self.fleets}"):
+            make_simulator(scenario, -(-self.fleets // (1 + len(self.variants))))
 
-    @field_validator("variants")
-    @classmethod
-    def _same_split(cls, variants: list[dict[str, Any]]) -> list[dict[str, Any]]:
-        if any("split" in each for each in variants):
-            raise ValueError("training uses the train split only")
-        return variants
+    def score(self, totals: dict[str, np.ndarray]) -> np.ndarray:
+        """With the surcharges, so that the best policy is not the one that gambles most."""
+        return (
+            totals["cost"]
+            + self.failure_surcharge * totals.get("failures", 0)
+            + self.aog_day_surcharge * totals.get("aog_days", 0)
+        )

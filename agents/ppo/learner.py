@@ -2,46 +2,66 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import torch
 
+from agents import torch_arrays
 from agents.encoders import make_encoder, require_fit
+from agents.files import POLICY_FILE
+from agents.learner import Learner
+from agents.policy import TrainedPolicy
 from agents.ppo.experience import Batch, Collector
 from agents.ppo.network import AircraftNetwork
 from agents.settings import PpoSettings
 from fleet_env import Scenario, load_scenario
+from fleet_env.runtime.torch_state import seeded
 
 MAX_GRADIENT_NORM = 0.5
 
 
-class Learner:
+class PpoLearner(Learner):
     def __init__(self, scenario: Scenario, settings: PpoSettings, seed: int) -> None:
         self._settings, self._rng = settings, np.random.default_rng(seed)
         encoder = make_encoder(scenario, settings)
-        torch.manual_seed(seed)
-        self.network = AircraftNetwork(
-            encoder.features, encoder.choices, settings.width, settings.leave_bias
-        )
+        with seeded(seed):
+            self.network = AircraftNetwork(
+                encoder.features, encoder.choices, settings.width, settings.leave_bias
+            )
         self.optimiser = torch.optim.Adam(self.network.parameters(), eps=1e-5, fused=True)
         worlds = [scenario, *(load_scenario(scenario, **each) for each in settings.variants)]
-        self.worlds = worlds
+        self.scenarios = worlds
         fleets = -(-settings.fleets // len(worlds))
         for world in worlds[1:]:
             require_fit(self.network, make_encoder(world, settings), world)
         self._collectors = [
             Collector(world, settings, fleets, self.network, self._rng) for world in worlds
         ]
-        self.steps_per_round = fleets * len(worlds) * settings.rollout_days
+        self._days_a_rollout = fleets * len(worlds) * settings.rollout_days
 
-    def learn(self, share_left: float) -> None:
-        """Play one rollout and update on it. `share_left` is how much of the budget remains."""
-        settings = self._settings
+    def policy(self) -> TrainedPolicy:
+        return TrainedPolicy(self.scenarios[0], self.network, self._settings)
+
+    def save_policy(self, folder: Path) -> None:
+        self.policy().save(folder / POLICY_FILE)
+
+    def state(self) -> dict[str, np.ndarray]:
+        return torch_arrays.capture(self.network, self.optimiser)
+
+    def restore(self, state: dict[str, np.ndarray]) -> None:
+        torch_arrays.restore(self.network, self.optimiser, state)
+
+    def learn(self, share_left: float) -> int:
+        """Play one rollout and update on it."""
         # Each world by itself, or a dear variant would drown out the others.
         batches = [_normalised(batch) for each in self._collectors if (batch := each.collect())]
-        if not batches:
-            return
-        batch = Batch(*map(torch.cat, zip(*batches, strict=True)))
+        if batches:
+            self._update(Batch(*map(torch.cat, zip(*batches, strict=True))), share_left)
+        return self._days_a_rollout
+
+    def _update(self, batch: Batch, share_left: float) -> None:
+        settings = self._settings
         self.optimiser.param_groups[0]["lr"] = settings.learning_rate * share_left
         rows = len(batch.choices)
         # Minibatches of one size, because torch compiles a product anew for each shape.

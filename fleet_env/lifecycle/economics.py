@@ -71,7 +71,7 @@ def totals(
     maintenance = sum(spent.values())
     delay = yearly["delay_hours"] * prices.delay_hour
     lost = (yearly["cancellations"] + yearly["flights_lost_to_checks"]) * prices.lost_flight
-    yearly = {
+    by_year = {
         "cost": maintenance + delay + lost,
         "maintenance_cost": maintenance,
         **{f"{work}_cost": amounts for work, amounts in spent.items()},
@@ -81,7 +81,7 @@ def totals(
         "maintenance_outlay": maintenance * _price_level(scenario),
         **{name: yearly[name] for name in ("planned_man_hours", *COUNTS)},
     }
-    summed = {name: np.sum(values, axis=1) for name, values in yearly.items()}
+    summed = {name: np.sum(values, axis=1) for name, values in by_year.items()}
     return summed | {"npv": net_present_value(scenario, flows)}
 
 

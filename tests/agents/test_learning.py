@@ -3,7 +3,7 @@ import pytest
 
 from agents.checkpoint import Budget, Checkpoint
 from agents.policy import TrainedPolicy
-from agents.ppo.learner import Learner
+from agents.ppo.learner import PpoLearner
 from agents.settings import PpoSettings
 from agents.training import Training
 from baselines import make_baseline
@@ -29,7 +29,7 @@ def test_a_short_training_beats_a_fixed_age_and_runs_on_a_larger_fleet(tmp_path)
     settings = PpoSettings(fleets=64, minibatch_rows=256, attention=70, evaluation_episodes=2)
     test = load_scenario("engines", days=600, split="test")
     fixed_age = totals(make_baseline("preventive", test), test)["cost"]
-    untrained = TrainedPolicy(test, Learner(scenario, settings, 0).network, settings)
+    untrained = TrainedPolicy(test, PpoLearner(scenario, settings, 0).network, settings)
     train(Checkpoint(scenario, settings, 0, Budget(steps=150_000)), tmp_path)
     assert totals(TrainedPolicy.load(test, tmp_path), test)["cost"] < 0.8 * fixed_age
     assert totals(untrained, test)["cost"] > fixed_age
@@ -43,12 +43,9 @@ def test_a_seed_repeats_and_a_checkpoint_holds_the_whole_learner(tmp_path):
     np.testing.assert_equal(runs[0].arrays, runs[1].arrays)
     assert not np.array_equal(runs[0].arrays["actor.0.weight"], runs[2].arrays["actor.0.weight"])
 
-    learner = Learner(scenario, TINY, 7)
-    Checkpoint.load(tmp_path / "0").restore(learner.network, learner.optimiser)
-    again = Checkpoint(scenario, TINY, 0, Budget())
-    again.capture(learner.network, learner.optimiser)
-    np.testing.assert_equal(again.arrays, runs[0].arrays)
-    assert again.arrays["actor.0.weight:exp_avg"].any()
+    again = Checkpoint.load(tmp_path / "0").make_learner().state()
+    np.testing.assert_equal(again, runs[0].arrays)
+    assert again["actor.0.weight:exp_avg"].any()
 
 
 def test_the_saved_policy_has_the_best_cost_with_its_surcharges(tmp_path):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.settings import PpoSettings
+from agents.settings import EncoderSettings
 from fleet_env.fleet.observation import Layout
 from fleet_env.fleet.scenario import FleetScenario, today_never_pays
 from fleet_env.runtime.compilation import as_record
@@ -54,7 +54,7 @@ class Summary(NamedTuple):
     supply: np.ndarray  # (fleet, day): spares on the shelf less leases, with no further work
 
     @classmethod
-    def allocate(cls, scenario: FleetScenario, settings: PpoSettings, fleets: int) -> "Summary":
+    def allocate(cls, scenario: FleetScenario, settings: EncoderSettings, fleets: int) -> "Summary":
         aircraft = (fleets, scenario.aircraft)
         parts = (*aircraft, scenario.components)
         return cls(
@@ -90,7 +90,7 @@ def _options(scenario: FleetScenario) -> np.ndarray:
     )
 
 
-def _rules(scenario: FleetScenario, settings: PpoSettings) -> np.ndarray:
+def _rules(scenario: FleetScenario, settings: EncoderSettings) -> np.ndarray:
     layout, slots, horizon = Layout(scenario), scenario.slots, scenario.lives.horizon
     whole = {
         "components": scenario.components,

@@ -18,6 +18,7 @@ from fleet_env.prognostics.engines.cmapss import RUL_CAP, Engine
 from fleet_env.prognostics.engines.features import VARYING_SENSORS, Normaliser, windows
 from fleet_env.prognostics.engines.networks import load_weights, shortfall, weights
 from fleet_env.prognostics.engines.spread import Spread
+from fleet_env.runtime.torch_state import seeded
 
 __all__ = ["RulModel"]
 
@@ -97,8 +98,7 @@ class RulModel:
         samples = [windows(normaliser(engine), window) for engine in engines]
         remaining = np.concatenate([np.arange(len(each))[::-1] for each in samples])
         targets = torch.from_numpy(np.minimum(remaining, RUL_CAP) / RUL_CAP).float()
-        with torch.random.fork_rng():
-            torch.manual_seed(seed)
+        with seeded(seed):
             network = RulNetwork(window, normaliser.width)
             _descend(network, torch.from_numpy(np.concatenate(samples)), targets, epochs)
         return cls(window, normaliser, network, Spread.zero())
@@ -125,7 +125,8 @@ class RulModel:
         with open_archive(path, FORMAT, VERSION) as (header, arrays):
             window = validate(_Header, header, "its header").window
             normaliser = Normaliser.restore(arrays)
-            network = RulNetwork(window, normaliser.width)
+            with seeded():
+                network = RulNetwork(window, normaliser.width)
             load_weights(network, arrays)
             return cls(window, normaliser, network, Spread.restore(arrays))
 

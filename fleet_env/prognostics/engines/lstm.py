@@ -19,6 +19,7 @@ from fleet_env.prognostics.engines.cmapss import RUL_CAP, Engine
 from fleet_env.prognostics.engines.drift import Drift
 from fleet_env.prognostics.engines.networks import load_weights, shortfall, weights
 from fleet_env.prognostics.engines.spread import Stretch
+from fleet_env.runtime.torch_state import seeded
 
 __all__ = ["Ensemble", "LstmModel"]
 
@@ -69,8 +70,7 @@ class Ensemble:
             for subset, members in engines.items()
             for engine in members
         ]
-        with torch.random.fork_rng():
-            torch.manual_seed(seed)
+        with seeded(seed):
             network = HistoryNetwork()
             _descend(network, histories, epochs)
         return cls(features, [network], dict.fromkeys(engines, Stretch()))
@@ -95,7 +95,8 @@ class Ensemble:
             stored = validate(_Header, header, "its header")
             if not 1 <= stored.networks <= MAX_NETWORKS:
                 raise ValueError(f"it cannot hold {stored.networks} networks")
-            networks = [HistoryNetwork() for _ in range(stored.networks)]
+            with seeded():
+                networks = [HistoryNetwork() for _ in range(stored.networks)]
             load_weights(nn.ModuleList(networks), arrays)
             stretches = {subset: Stretch(factor) for subset, factor in stored.stretches.items()}
             return cls(Drift.restore(arrays), networks, stretches)

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import torch
 from joblib import Parallel, delayed
 
 from fleet_env.errors import InputError, blaming
@@ -17,6 +16,7 @@ from fleet_env.prognostics.engines import BANKS, SHIPPED
 from fleet_env.prognostics.engines.cmapss import RUL_CAP, Cmapss, Engine
 from fleet_env.prognostics.engines.recipes import WINDOWS, Fitting, Forecaster, recipe_for
 from fleet_env.prognostics.engines.splits import fold, hold_out
+from fleet_env.runtime.torch_state import one_thread
 
 FOLDS = 3
 MIN_ENGINES = 5
@@ -149,8 +149,8 @@ def _fit_missing(
 
 
 def _fit(path: Path, fitting: Fitting) -> None:
-    torch.set_num_threads(1)  # so that the weights do not depend on the number of workers
-    fitting().save(path)
+    with one_thread():  # so that the weights do not depend on the number of workers
+        fitting().save(path)
 
 
 def _life(model: Forecaster, engine: Engine, subset: str) -> np.ndarray:

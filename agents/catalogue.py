@@ -1,0 +1,26 @@
+"""The learners, by the name of their `[agents.NAME]` table."""
+
+import pkgutil
+from typing import NamedTuple
+
+from agents.learner import Learner, LearnerSettings
+from agents.settings import PpoSettings
+from fleet_env import Scenario
+from fleet_env.files.validation import validate
+
+
+class Algorithm(NamedTuple):
+    settings: type[LearnerSettings]
+    learner: str  # as `module:Class`, since importing it loads torch
+
+
+ALGORITHMS = {"ppo": Algorithm(PpoSettings, "agents.ppo.learner:PpoLearner")}
+
+
+def learner_settings(algo: str, scenario: Scenario) -> LearnerSettings:
+    origin = f"scenario {scenario.name}, agents.{algo}"
+    return validate(ALGORITHMS[algo].settings, scenario.agents.get(algo, {}), origin)
+
+
+def make_learner(algo: str, scenario: Scenario, settings: LearnerSettings, seed: int) -> Learner:
+    return pkgutil.resolve_name(ALGORITHMS[algo].learner)(scenario, settings, seed)
