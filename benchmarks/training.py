@@ -14,8 +14,8 @@ import torch
 from sb3_contrib import MaskablePPO
 from stable_baselines3.common.vec_env import DummyVecEnv
 
+from agents.settings import PpoSettings
 from benchmarks.measure import Row
-from fleet_bench.jobs.agent_specs import ppo_settings
 from fleet_env import load_scenario
 
 TRAIN = Path(__file__).parents[1] / "train.py"
@@ -52,7 +52,7 @@ def _stock_rate() -> float:
     """With its defaults but for the epochs, on one thread as ours is."""
     torch.set_num_threads(1)
     envs = DummyVecEnv([lambda: gym.make("FleetEnv/Cooling-v0")] * STOCK_ENVS)
-    epochs = ppo_settings(load_scenario("cooling")).epochs
+    epochs = PpoSettings(**load_scenario("cooling").agents["ppo"]).epochs
     model = MaskablePPO("MlpPolicy", envs, n_steps=STOCK_DAYS, n_epochs=epochs, seed=0)
     model.learn(1)
     started = time.perf_counter()

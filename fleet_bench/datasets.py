@@ -1,6 +1,7 @@
 """An agent's episodes as a Minari dataset, for offline learning."""
 
 import json
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -14,16 +15,17 @@ from fleet_bench.jobs.episodes import episode_seeds, on_episodes
 from fleet_env import InputError, Scenario
 from fleet_env.env import make_simulator
 from fleet_env.errors import import_extra, require_at_most
+from fleet_env.kinds import KINDS
 from fleet_env.rollout import mornings
+from fleet_env.scenarios.loading import ScenarioLike, as_scenario
 
 __all__ = ["export_episodes"]
 
-ENV_IDS = {"fleet": "Fleet", "dispatch": "Dispatch", "lifecycle": "Lifecycle"}
 MAX_EPISODE_VALUES = 2_000_000_000
 
 
 def export_episodes(
-    scenario: Scenario,
+    scenario: ScenarioLike,
     agent: str,
     dataset_id: str,
     *,
@@ -31,7 +33,23 @@ def export_episodes(
     seed: int = 0,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Any:
-    """Store them in Minari's folder, with each step's `action_mask`. Returns the dataset."""
+    """Store an agent's episodes in Minari's folder, with each step's `action_mask`.
+
+    Args:
+        scenario: A name, a path or a `Scenario`. Its split is `train` unless it says otherwise.
+        agent: Who plays: anything that `--agent` takes.
+        dataset_id: A new name, such as `"cooling/milp-v0"`. One with no version gets `-v0`.
+        episodes: How many to store.
+        seed: Chooses the episodes.
+        on_progress: Is called with the number of stored episodes, and their total.
+
+    Returns:
+        The `MinariDataset`.
+
+    Raises:
+        InputError: An argument cannot be used, Minari is not installed, or the agent failed.
+    """
+    scenario, dataset_id = as_scenario(scenario), _with_version(dataset_id)
     a_day = make_simulator(scenario, 1).layout.size + int(scenario.choice_counts.sum())
     what = f"scenario {scenario.name}, days x observation and mask values"
     require_at_most(MAX_EPISODE_VALUES, scenario.days * a_day, what)
@@ -39,7 +57,7 @@ def export_episodes(
     minari = import_extra("minari", "minari")
     # The scenario goes in as plain values, so that `recover_environment` needs no file of it.
     values = json.loads(scenario.model_dump_json())
-    env = gym.make(f"FleetEnv/{ENV_IDS[scenario.kind]}-v0", scenario=values)
+    env = gym.make(KINDS[scenario.kind].env_id, scenario=values)
     buffers = _buffers(minari, scenario, agent, episode_seeds(seed, episodes))
     try:
         with warnings.catch_warnings(action="ignore"):  # about an author and a link
@@ -56,6 +74,16 @@ def export_episodes(
         if not dataset.total_episodes:
             minari.delete_dataset(dataset_id)
     return dataset
+
+
+def _with_version(dataset_id: str) -> str:
+    """Minari stores a name that it cannot parse, and can then list no dataset at all."""
+    if not re.fullmatch(r"([-\w]+/)*[-\w]+", dataset_id) or re.fullmatch(r"./[^/]*", dataset_id):
+        raise InputError(
+            f"dataset {dataset_id}: should be like cooling/milp-v0, in letters, digits, - and _, "
+            "with at least two of them before the last /"
+        )
+    return dataset_id if re.search(r"[-\w]-v\d+$", dataset_id) else f"{dataset_id}-v0"
 
 
 def _buffers(minari: Any, scenario: Scenario, agent: str, seeds: list[int]) -> Iterator[Any]:

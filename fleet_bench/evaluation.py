@@ -2,15 +2,16 @@
 
 import os
 import platform
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import fleet_env
-from fleet_bench.jobs.agent_specs import check_settings, make_agent
+from fleet_bench.jobs.agent_specs import Agents, AgentSpec, agent_specs, check_settings
 from fleet_bench.jobs.episodes import (
     MAX_EPISODES,
     AgentFailure,
@@ -19,13 +20,17 @@ from fleet_bench.jobs.episodes import (
     episode_seeds,
     try_all,
 )
-from fleet_bench.jobs.workers import choose_workers
+from fleet_bench.jobs.workers import Progress, Workers, choose_workers
+from fleet_bench.kinds import KINDS
 from fleet_bench.statistics import estimate, excess
 from fleet_env import InputError, Scenario
 from fleet_env.env import make_simulator
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.scenarios.loading import ScenarioLike, as_scenario, load_scenario
 
-__all__ = ["benchmark"]
+if TYPE_CHECKING:
+    import pandas
+
+__all__ = ["BenchmarkResult", "benchmark"]
 
 FORMAT, VERSION = "benchmark", 1
 MAX_SEED = 2**32 - 1
@@ -42,9 +47,35 @@ LIBRARIES = (
 )
 
 
+class BenchmarkResult(dict[str, Any]):
+    """The document that `fleet-env benchmark --json` prints, as a dictionary."""
+
+    def to_dataframe(self, per_episode: bool = False) -> "pandas.DataFrame":
+        """Give the metrics as a table.
+
+        Args:
+            per_episode: Whether to list every episode, and not the means.
+
+        Returns:
+            A row for each agent, with the mean of each metric, the 95% interval of its cost in
+            `cost_low` and `cost_high`, and its `seconds`. With `per_episode`, a row for each agent
+            and `episode_seed`.
+        """
+        import pandas
+
+        seeds, agents = pandas.Index(self["episode_seeds"], name="episode_seed"), self["agents"]
+        if per_episode:
+            tables = {name: pandas.DataFrame(x["per_episode"], seeds) for name, x in agents.items()}
+            return pandas.concat(tables, names=["agent"]).fillna(0)
+        table = self.to_dataframe(per_episode=True).groupby("agent", sort=False).mean()
+        low, high = np.array([x["metrics"]["cost"]["ci95"] for x in agents.values()], float).T
+        first = pandas.DataFrame({"cost": table.pop("cost"), "cost_low": low, "cost_high": high})
+        return first.join(table).assign(seconds=[each["seconds"] for each in agents.values()])
+
+
 def benchmark(
-    scenario: Scenario,
-    agents: Sequence[str],
+    scenario: ScenarioLike,
+    agents: Agents,
     *,
     episodes: int = 100,
     seed: int = 0,
@@ -52,22 +83,76 @@ def benchmark(
     ray: str | None = None,
     bound: bool = False,
     store: str | os.PathLike[str] | None = None,
-    on_progress: Callable[[int, int], None] = lambda done, total: None,
-) -> dict[str, Any]:
-    """The document that `fleet-env benchmark --json` prints, on the scenario's own split.
+    on_progress: Progress = lambda done, total: None,
+) -> BenchmarkResult:
+    """Play agents on the same episodes, and compare their costs.
 
-    Finished episodes are kept in the folder `store`, and those found there are not played again. An
-    agent that fails is listed under "failures" instead of "agents". If all do, that is an error.
+    Args:
+        scenario: A name or a path, which is played on the test split. A `Scenario` keeps its own
+            split, with a warning if that is `train`.
+        agents: A list, or a dictionary if you want to name them. Each is anything that `--agents`
+            takes, a `Policy`, or a class or function that makes one from a scenario. Each batch of
+            episodes gets a copy of a `Policy`.
+        episodes: How many each agent plays.
+        seed: Chooses the episodes.
+        workers: How many processes to use. The default is one for each core.
+        ray: The address of a Ray cluster to use in their place.
+        bound: Whether to compute a fleet's lower bound too.
+        store: A folder that keeps finished episodes, so that they are not played again.
+        on_progress: Is called with the number of finished batches, and their total.
+
+    Returns:
+        The results, as a dictionary with a `to_dataframe` method. An agent that fails is listed
+        under `"failures"` and not under `"agents"`, with a warning.
+
+    Raises:
+        InputError: An argument cannot be used, or every agent failed.
     """
-    check_run(scenario, agents, episodes, seed)
-    seeds = episode_seeds(seed, episodes)
-    bound = bound and isinstance(scenario, FleetScenario)
-    jobs = [Job(scenario, name, seeds) for name in [*agents, *[None] * bound]]
-    results = try_all(
-        jobs, choose_workers(workers, ray), Path(store) if store else None, on_progress
-    )
+    chosen = scenario_to_score(scenario)
+    specs = check_run(chosen, agents, episodes, seed)
+    if stuck := [each.name for each in specs if not each.pickles and (ray or workers != 1)]:
+        warnings.warn(
+            f"agent {stuck[0]} cannot be pickled, so all episodes run in this process; to use "
+            "workers, give a function that makes the policy from a scenario",
+            stacklevel=2,
+        )
+        workers, ray = 1, None
+    pool, folder = choose_workers(workers, ray), Path(store) if store else None
+    results = evaluate(chosen, specs, episodes, seed, pool, bound, folder, on_progress)
+    for failure in describe_failures(results):
+        warnings.warn(f"left out {failure}", stacklevel=2)
+    return BenchmarkResult(results)
+
+
+def scenario_to_score(scenario: ScenarioLike) -> Scenario:
+    """The test split, unless an object says which. Agents were tuned on the train split."""
+    says = isinstance(scenario, Scenario) or (isinstance(scenario, Mapping) and "split" in scenario)
+    chosen = as_scenario(scenario) if says else load_scenario(scenario, split="test")
+    if chosen.split == "train":
+        warnings.warn(
+            f"scenario {chosen.name} is scored on the train split, which agents were tuned on; "
+            'give its name or path, or load it with split="test"',
+            stacklevel=3,
+        )
+    return chosen
+
+
+def evaluate(
+    scenario: Scenario,
+    agents: Sequence[AgentSpec],
+    episodes: int,
+    seed: int,
+    workers: Workers,
+    bound: bool = False,
+    store: Path | None = None,
+    on_progress: Progress = lambda done, total: None,
+) -> dict[str, Any]:
+    """A benchmark's document, for agents that `check_run` has passed."""
+    seeds, bound = episode_seeds(seed, episodes), bound and KINDS[scenario.kind].has_bound
+    jobs = [Job(scenario, agent, seeds) for agent in [*agents, *[None] * bound]]
+    results = try_all(jobs, workers, store, on_progress)
     bounds = results[-1].totals["cost"] if bound and isinstance(results[-1], Played) else None
-    named = list(zip(agents, results, strict=False))
+    named = [(agent.name, each) for agent, each in zip(agents, results, strict=False)]
     played = {name: each for name, each in named if isinstance(each, Played)}
     failures = {name: each for name, each in named if isinstance(each, AgentFailure)}
     if not played:
@@ -98,18 +183,18 @@ def describe_failures(results: dict[str, Any]) -> list[str]:
     ]
 
 
-def check_run(scenario: Scenario, agents: Sequence[str], episodes: int, seed: int) -> None:
+def check_run(scenario: Scenario, agents: Agents, episodes: int, seed: int) -> list[AgentSpec]:
     """Find every mistake before any episode runs."""
     if not 1 <= episodes <= MAX_EPISODES:
         raise InputError(f"episodes = {episodes}: should be 1 to {MAX_EPISODES:,}")
     if not 0 <= seed <= MAX_SEED:
         raise InputError(f"seed = {seed}: should be 0 to {MAX_SEED:,}")
-    if not agents or len(set(agents)) < len(agents):
-        raise InputError(f"agents = {','.join(agents)!r}: name at least one, and each only once")
     check_settings(scenario)
-    for name in agents:
-        make_agent(name, scenario)
+    specs = agent_specs(agents, scenario)
+    for each in specs:
+        each.make(scenario)
     warm_up(scenario)
+    return specs
 
 
 def warm_up(scenario: Scenario) -> None:

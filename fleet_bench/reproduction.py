@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fleet_bench.evaluation import benchmark
-from fleet_bench.jobs.agent_specs import enter
+from fleet_bench.jobs.agent_specs import agent_spec
 from fleet_bench.jobs.episodes import episode_seeds
 from fleet_bench.jobs.workers import run_jobs
 from fleet_bench.lifecycle.assessment import run_setting
@@ -169,7 +169,9 @@ def _lifecycle(
     on_progress: Callable[[int, int], None],
 ) -> Iterator[Figure]:
     scenario, cases, totals = load_scenario("lifecycle", split="test"), table["cases"], {}
-    jobs = [(scenario, setting, enter("heuristic", scenario), seeds) for setting in cases.values()]
+    jobs = [
+        (scenario, setting, agent_spec("heuristic", scenario), seeds) for setting in cases.values()
+    ]
     for outcome, case in zip(run_jobs(run_setting, jobs, workers), cases, strict=True):
         totals[case] = outcome.metrics
         on_progress(len(totals), len(cases))

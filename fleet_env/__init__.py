@@ -3,6 +3,8 @@
 Importing this package registers them: `gym.make("fleet_env:FleetEnv/Cooling-v0")`.
 """
 
+import time
+
 import gymnasium as gym
 
 from fleet_env.errors import InputError
@@ -15,6 +17,7 @@ from fleet_env.scenarios.loading import BUILT_IN, load_scenario
 from fleet_env.scenarios.schema import Scenario
 
 __version__ = "0.1.0"
+_IMPORTED_AT = time.time()  # a user's file that is older was not edited after its own import
 __all__ = [
     "InputError",
     "LifeBank",

@@ -14,7 +14,6 @@ import numpy as np
 import openpyxl
 import pytest
 
-from agents.checkpoint import Budget, Checkpoint
 from agents.settings import PpoSettings
 from fleet_bench import datasets
 from fleet_bench.cli.plan import TEMPLATE
@@ -282,13 +281,13 @@ def test_real_use_is_within_the_limits(short_lives):
     cooling = load_scenario("cooling", lives=lives, system={"initial_age": [0, 0]})
     assert make_simulator(cooling, 4096).fleets == 4096
     large = load_scenario("brakes", aircraft=1300, days=18_250)
-    assert Checkpoint(large, PpoSettings(**large.agents["ppo"]), 0, Budget()).share_done == 0
+    PpoSettings(**large.agents["ppo"]).require_room(large)
 
 
 def test_a_rollout_an_export_and_a_plan_are_limited(monkeypatch):
     large = load_scenario("engines", aircraft=10_000, days=36_500)
     with refused("fleets x rollout_days x aircraft: 5,242,880,000"):
-        Checkpoint(large, PpoSettings(rollout_days=4096), 0, Budget())
+        PpoSettings(rollout_days=4096).require_trainable(large)
     with refused("days x observation and mask values", mebibytes=32):
         datasets.export_episodes(large, "corrective", "large-v0")
     monkeypatch.setattr(plan, "MAX_PART_DAYS", 1000)

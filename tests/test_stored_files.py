@@ -17,7 +17,6 @@ import torch
 
 from agents.checkpoint import Budget, Checkpoint
 from agents.policy import TrainedPolicy
-from agents.ppo.learner import Learner
 from fleet_bench.jobs import episodes
 from fleet_bench.jobs.agent_specs import make_agent
 from fleet_bench.leaderboard import page
@@ -26,10 +25,10 @@ from fleet_bench.lifecycle.assessment import NO_PROGNOSTICS
 from fleet_bench.lifecycle.report import write_assessment
 from fleet_bench.output.exports import write_results
 from fleet_bench.planning.report import write_plan, write_what_if
-from fleet_bench.records import load_record
 from fleet_bench.runs.benchmarking import BenchmarkRun
 from fleet_bench.runs.tuning_file import TuningRecord
 from fleet_env import InputError, LifeBank, load_bank, load_scenario
+from fleet_env.files.storage import load_record
 from fleet_env.prognostics.engines.cmapss import Engine
 from fleet_env.prognostics.engines.cnn import RulModel
 from fleet_env.prognostics.engines.lstm import Ensemble, LstmModel
@@ -119,11 +118,7 @@ def test_the_checkpoint_restores_its_run():
     run, stored = opened("checkpoint"), contents("checkpoint")[1]
     assert (run.scenario.days, run.seed, run.steps, run.budget) == (5, 3, 40, Budget(steps=40))
     assert [(each["steps"], each["cost"]) for each in run.curve] == [(20, 38364.7), (40, 39930.25)]
-    learner = Learner(run.scenario, run.settings, 0)
-    run.restore(learner.network, learner.optimiser)
-    run.arrays = {}
-    run.capture(learner.network, learner.optimiser)
-    np.testing.assert_equal(run.arrays, stored)
+    np.testing.assert_equal(run.make_learner().state(), stored)
 
 
 def test_the_tuning_run_is_an_agent():
@@ -161,7 +156,7 @@ def test_the_benchmark_its_run_and_its_episodes(tmp_path):
         assert (tmp_path / table).read_text() == (FIXTURES / "benchmark-1" / table).read_text()
     costs = results["agents"]["corrective"]["per_episode"]["cost"]
     assert opened("episodes").totals["cost"].tolist() == costs
-    replayed = opened("benchmark run").play(None, 1, None, lambda done, total: None)
+    replayed = opened("benchmark run").play(None, 1, lambda done, total: None)
     assert replayed["agents"]["corrective"]["per_episode"]["cost"] == costs
 
 

@@ -3,7 +3,8 @@
 import io
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Annotated
 
 import typer
 
@@ -27,18 +28,43 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(train.train)
-app.command()(benchmark.benchmark)
-app.command()(leaderboard.leaderboard)
-app.command()(tune.tune)
-app.command()(plan.new)
-app.command()(plan.plan)
-app.command()(export.export)
-app.command()(dispatch.dispatch)
-app.command()(lifecycle.lifecycle)
-app.command()(reproduce.reproduce)
-app.command("list")(benchmark.list_names)
-app.add_typer(rul.app, name="rul")
+COMMANDS: dict[str, Callable[..., None]] = {
+    "train": train.train,
+    "benchmark": benchmark.benchmark,
+    "leaderboard": leaderboard.leaderboard,
+    "tune": tune.tune,
+    "new": plan.new,
+    "plan": plan.plan,
+    "export": export.export,
+    "dispatch": dispatch.dispatch,
+    "lifecycle": lifecycle.lifecycle,
+    "reproduce": reproduce.reproduce,
+    "list": benchmark.list_names,
+}
+for _name, _command in COMMANDS.items():
+    app.command(_name)(_command)
+app.add_typer(rul.app, name="rul", short_help=rul.app.info.help)
+# A summary that is given is wrapped, and one that is left to the library is cut short.
+for _each in (*app.registered_commands, *rul.app.registered_commands):
+    _each.short_help = (_each.callback.__doc__ or "").partition("\n")[0]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from fleet_env import __version__
+
+        print(f"fleet-env {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

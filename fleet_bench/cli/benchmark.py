@@ -16,6 +16,7 @@ from fleet_bench.cli.options import (
     Resume,
     ScenarioName,
     Workers,
+    given,
     parse_overrides,
 )
 
@@ -56,34 +57,25 @@ def benchmark(
     from fleet_bench import evaluation
     from fleet_bench.jobs.workers import choose_workers
     from fleet_bench.output import exports, terminal
-    from fleet_bench.runs import benchmarking as benchmark_runs
-    from fleet_bench.runs import folder as folders
+    from fleet_bench.runs.benchmarking import benchmark_run
 
     names = None if agents is None else [x.strip() for x in agents.split(",") if x.strip()]
-    asked = {"agents": names, "episodes": episodes, "seed": seed, "bound": bound}
-    given = {key: value for key, value in asked.items() if value is not None}
+    asked = given(agents=names, episodes=episodes, seed=seed, bound=bound)
+    stdout = sys.stdout  # which is kept clear of what an agent prints
     with redirect_stdout(sys.stderr):
-        choose_workers(workers, ray)
-        if folders.is_resuming(resume, out):
-            run, folder = benchmark_runs.resume(chosen, bool(overrides), given, out)
-        else:
-            run, folder = benchmark_runs.start(chosen, given, out)
-        with folders.resumable(folder), terminal.progress_bar("benchmark") as advance:
-            results = run.play(folder, workers, ray, advance)
-    if as_json:
-        print(json.dumps(results))
-    else:
-        terminal.print_results(results)
-    with folders.resumable(folder), redirect_stdout(sys.stderr):
-        if out is not None:
-            from fleet_bench.output.report import write_report
+        pool = choose_workers(workers, ray)
+        with benchmark_run(chosen, bool(overrides), asked, out, resume) as (run, store):
+            with terminal.progress_bar("benchmark") as advance:
+                results = run.play(store, pool, advance)
+            with redirect_stdout(stdout):
+                print(json.dumps(results)) if as_json else terminal.print_results(results)
+            if out is not None:
+                from fleet_bench.output.report import write_report
 
-            exports.write_results(results, out)
-            write_report(results, run.world, out)
-        if failures := evaluation.describe_failures(results):
-            raise InputError("\n".join(failures))
-    if out is None and folder is not None:
-        benchmark_runs.discard(folder)
+                exports.write_results(results, out)
+                write_report(results, run.load_scenario(), out)
+            if failures := evaluation.describe_failures(results):
+                raise InputError("\n".join(failures))
 
 
 def list_names(as_json: AsJson = False) -> None:

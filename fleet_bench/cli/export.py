@@ -32,7 +32,7 @@ def export(
         )
     where = str(made.storage.data_path.parent)
     summary = {
-        "dataset": dataset,
+        "dataset": made.id,
         "path": where,
         "episodes": episodes,
         "steps": int(made.total_steps),

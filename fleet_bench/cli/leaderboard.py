@@ -47,7 +47,7 @@ def leaderboard(
     from fleet_bench.jobs.workers import choose_workers
     from fleet_bench.leaderboard import page, standings
     from fleet_bench.output import terminal
-    from fleet_bench.runs import folder as folders
+    from fleet_bench.runs.folder import RunFolder
     from fleet_env import InputError, load_scenario
     from fleet_env.errors import suggest
     from fleet_env.files.storage import write_atomically
@@ -58,13 +58,13 @@ def leaderboard(
             raise InputError(f"no built-in scenario {name!r}, {suggest(name, standings.PLAN)}")
         load_scenario(name, **changes)
     pool = choose_workers(workers, ray)
-    folder = folders.folder_of_episodes(out, FORMAT, FORMAT, resume)
-    boards = {}
-    for name in names:
-        with folders.resumable(folder), terminal.progress_bar(name) as advance:
-            boards[name] = standings.rank(
-                name, episodes, seed, pool, folder / STORE, advance, **changes
-            )
+    with RunFolder(out, FORMAT, STORE, resume) as run:
+        folder, boards = run.path, {}
+        for name in names:
+            with terminal.progress_bar(name) as advance:
+                boards[name] = standings.rank(
+                    name, episodes, seed, pool, folder / STORE, advance, **changes
+                )
     words = ["fleet-env leaderboard", *(scenarios or []), *(f"--set {x}" for x in overrides or [])]
     words += [f"--episodes {episodes}"] * (episodes != EPISODES) + [f"--seed {seed}"] * (
         seed != SEED

@@ -13,6 +13,7 @@ from fleet_bench.cli.options import (
     Ray,
     Resume,
     Workers,
+    given,
     parse_overrides,
 )
 
@@ -62,13 +63,11 @@ def lifecycle(
     # In a sweep, `--set coverage=1` fixes that axis as `--coverage 1` does.
     texts |= {name: str(changes.pop(name)) for name in texts.keys() & changes if not texts[name]}
     axes = {name: _values(name, text, many) for name, text in texts.items() if text is not None}
-    given = {"agent": agent, "runs": runs, "seed": seed}
-    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    options = given(agent=agent, runs=runs, seed=seed)
 
     from fleet_bench.jobs.workers import choose_workers
     from fleet_bench.lifecycle import assessment, report
     from fleet_bench.output import terminal
-    from fleet_bench.runs import folder as folders
     from fleet_env import load_scenario
     from fleet_env.files.storage import require_unused
 
@@ -78,11 +77,10 @@ def lifecycle(
         from fleet_bench.lifecycle import sweep as sweeps
 
         pool = choose_workers(workers, ray)
-        if folders.is_resuming(resume, out):
-            record, folder = sweeps.resume(chosen, bool(changes), axes | options, out)
-        else:
-            record, folder = sweeps.start(chosen, axes, options, out)
-        with folders.resumable(folder), terminal.progress_bar(f"sweep {folder}") as advance:
+        record, run = sweeps.prepare(chosen, bool(changes), axes, options, out, resume)
+        with run, terminal.progress_bar(f"sweep {run.path}") as advance:
+            run.save(record)
+            folder = run.path
             results = sweeps.finish(
                 record, folder, pool, lambda done, total: advance(done, total, f"{done}/{total}")
             )

@@ -27,6 +27,11 @@ Resume = Annotated[bool, typer.Option("--resume", help="Carry on the run in --ou
 SEED_RANGE: dict[str, Any] = {"min": 0, "max": 2**32 - 1}
 
 
+def given(**options: Any) -> dict[str, Any]:
+    """Those that the user gave. A resumed run keeps its own values for the others."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
 def parse_overrides(assignments: list[str] | None) -> dict[str, Any]:
     """Values are read as TOML, and a bare word as text."""
     overrides = {}

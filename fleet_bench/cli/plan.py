@@ -65,7 +65,6 @@ def plan(
 
     changes = parse_overrides(overrides) | ({"days": 7 * weeks} if weeks else {})
     chosen = load_scenario(scenario, **changes)
-    agent = agent or ("lookahead" if chosen.kind == "fleet" else "corrective")
     if resume and what_if is None:
         raise typer.BadParameter("only a --what-if can be resumed", param_hint="--resume")
     if out is not None and not resume:
@@ -74,18 +73,20 @@ def plan(
     from fleet_bench import evaluation
     from fleet_bench.jobs.episodes import STORE
     from fleet_bench.jobs.workers import choose_workers
+    from fleet_bench.kinds import KINDS
     from fleet_bench.output import terminal
     from fleet_bench.planning import report
     from fleet_bench.planning.plan import make_plan
     from fleet_bench.planning.what_if import compare
-    from fleet_bench.runs import folder as folders
+    from fleet_bench.runs.folder import RunFolder
 
-    title = f"{chosen.name}-plan"
+    agent, title = agent or KINDS[chosen.kind].planner, f"{chosen.name}-plan"
     with terminal.progress_bar("plan") as advance, redirect_stdout(sys.stderr):
         if what_if is None:
             sampling: dict[str, Any] = {"runs": runs, "seed": seed, "workers": workers, "ray": ray}
             result = make_plan(chosen, agent=agent, weeks=weeks or PLAN_WEEKS, **sampling)
-            folder = folders.new_folder(out, title)
+            with RunFolder(out, title) as folder:
+                report.write_plan(result, folder.path)
             advance(1, 1)
         else:
             key, values = _alternatives(what_if)
@@ -96,15 +97,14 @@ def plan(
             for case in cases.values():
                 evaluation.check_run(case, [agent], runs, seed)
             pool = choose_workers(workers, ray)
-            folder = folders.folder_of_episodes(out, title, "what-if", resume)
-            with folders.resumable(folder):
-                result = compare(key, cases, agent, runs, seed, pool, folder / STORE, advance)
-    (report.write_plan if what_if is None else report.write_what_if)(result, folder)
+            with RunFolder(out, title, STORE, resume) as folder:
+                result = compare(key, cases, agent, runs, seed, pool, folder.path / STORE, advance)
+                report.write_what_if(result, folder.path)
     if as_json:
-        print(json.dumps(result | {"run": str(folder)}))
+        print(json.dumps(result | {"run": str(folder.path)}))
     else:
         (report.print_plan if what_if is None else report.print_what_if)(result)
-        print(f"\nThe files are in {folder}.")
+        print(f"\nThe files are in {folder.path}.")
 
 
 def _alternatives(assignment: str) -> tuple[str, dict[str, Any]]:

@@ -58,16 +58,14 @@ def train(
 ) -> None:
     """Train the models, and forecast held-out engines into a life bank."""
     from fleet_bench.output.terminal import progress_bar
-    from fleet_env.files.storage import require_unused
+    from fleet_bench.runs.folder import RunFolder
     from fleet_env.prognostics.engines.cmapss import Cmapss
 
     source = Cmapss(data)
     chosen = source.subsets("train", subsets)
-    if not resume:
-        require_unused(out, "add --resume to carry it on, or choose another --out")
-    from fleet_env.prognostics.engines import pipeline
+    with RunFolder(out, "rul train", "networks", resume), progress_bar("train") as advance:
+        from fleet_env.prognostics.engines import pipeline
 
-    with progress_bar("train") as advance:
         files, bank = pipeline.train(
             source, chosen, out, model=model, epochs=epochs, seed=seed, workers=workers or -1,
             on_progress=lambda done, total: advance(done, total, f"{done} of {total} networks"),

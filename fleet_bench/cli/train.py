@@ -4,7 +4,7 @@ import json
 import math
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -57,52 +57,43 @@ def train(
     if seed is not None and seeds is not None:
         raise typer.BadParameter("give --seed or --seeds, not both")
     several = None if seeds is None else _parse_seeds(seeds)
-    from fleet_bench.jobs import agent_specs as roster
+    from fleet_bench.jobs.agent_specs import check_settings
     from fleet_bench.jobs.workers import choose_workers
     from fleet_bench.output import terminal
-    from fleet_bench.runs import folder as folders
     from fleet_env import load_scenario
     from fleet_env.errors import import_extra
 
     chosen = load_scenario(scenario, **parse_overrides(overrides))
-    roster.check_settings(chosen)
+    check_settings(chosen)
     if tensorboard:
         import_extra("tensorboard", "tensorboard")
     pool = choose_workers(workers, ray)
 
     from agents.checkpoint import Budget
-    from fleet_bench.runs import training as training_runs
+    from fleet_bench.runs import training
 
     budget = Budget(steps=steps) if steps else Budget(minutes=minutes) if minutes else None
-    resume = folders.is_resuming(resume, out)
-    if several:
-        runs, folder = training_runs.for_seeds(
-            chosen, bool(overrides), out, several, budget, resume
-        )
-    else:
-        if resume:
-            run, folder = training_runs.resume(chosen, bool(overrides), out, seed, budget)
-        else:
-            run, folder = training_runs.start(chosen, out, seed, budget)
-        runs = {folder: run}
-    for own, run in runs.items():
-        spent = f"{own} has spent its budget; a larger --steps or --minutes adds to it."
-        going = f"Training in {own}, from step {run.steps:,}."
-        print(going if run.share_done < 1 else spent, file=sys.stderr)
+    request = training.Request(chosen, bool(overrides), None, seed, budget)
+    prepared, folder = training.prepare(request, several, out, resume)
+    with folder:
+        runs, results = {folder.path / place: run for place, run in prepared.items()}, {}
+        for own, run in runs.items():
+            spent = f"{own} has spent its budget; a larger --steps or --minutes adds to it."
+            going = f"Training in {own}, from step {run.steps:,}."
+            print(going if run.share_done < 1 else spent, file=sys.stderr)
+        from fleet_bench.runs.training_segments import train_all  # slow, so after the checks
 
-    from fleet_bench.runs.training_segments import train_all  # slow, so after the checks
-
-    with folders.resumable(folder):
         with terminal.progress_bar("train") as advance:
             runs = train_all(runs, pool, tensorboard, advance)
-        test = load_scenario(run.scenario, split="test")
-        results = _benchmark(test, list(runs), folder, episodes, workers, ray) if episodes else {}
+        if episodes:
+            with terminal.progress_bar("benchmark") as advance:
+                results = training.closing_benchmark(runs, folder.path, episodes, pool, advance)
     summaries = [
         {"run": str(own), "steps": run.steps, "curve": run.curve} for own, run in runs.items()
     ]
     if as_json:
         by_seed = dict(zip(several or [], summaries, strict=False))
-        document = {"run": str(folder), "seeds": by_seed} if several else summaries[0]
+        document = {"run": str(folder.path), "seeds": by_seed} if several else summaries[0]
         print(json.dumps(document | results))
     elif results:
         terminal.print_results(results)
@@ -117,29 +108,3 @@ def _parse_seeds(text: str) -> list[int]:
             param_hint="--seeds",
         )
     return seeds
-
-
-def _benchmark(
-    test: Any, runs: list[Path], folder: Path, episodes: int, workers: int | None, ray: str | None
-) -> dict[str, Any]:
-    from fleet_bench import evaluation
-    from fleet_bench.jobs import agent_specs as roster
-    from fleet_bench.jobs.episodes import STORE
-    from fleet_bench.output import exports, terminal
-    from fleet_bench.runs import folder as folders
-
-    # A folder that is called like a built-in agent must not be taken for it.
-    trained = [f"./{each}" if str(each) in roster.agent_names(test) else str(each) for each in runs]
-    out = folders.unused_results_folder(folder)
-    with terminal.progress_bar("benchmark") as advance:
-        results = evaluation.benchmark(
-            test,
-            [*roster.usual_agents(test, shipped=False), *trained],
-            episodes=episodes,
-            workers=workers,
-            ray=ray,
-            store=folder / STORE,
-            on_progress=advance,
-        )
-    exports.write_results(results, out)
-    return results

@@ -14,6 +14,7 @@ from fleet_bench.cli.options import (
     Resume,
     ScenarioName,
     Workers,
+    given,
     parse_overrides,
 )
 
@@ -39,36 +40,25 @@ def tune(
     as_json: AsJson = False,
 ) -> None:
     """Search a baseline's settings on the train split, with a genetic algorithm."""
-    from fleet_bench import tuning_runs
-    from fleet_bench.jobs import agent_specs as roster
+    from fleet_bench.jobs.agent_specs import check_settings
     from fleet_bench.jobs.workers import choose_workers
     from fleet_bench.output import terminal
-    from fleet_bench.runs import folder as folders
     from fleet_bench.runs import tuning
     from fleet_env import load_scenario
 
     chosen = load_scenario(scenario, **parse_overrides(overrides))
-    roster.check_settings(chosen)
-    sizes = {
-        "population": population,
-        "generations": generations,
-        "episodes": episodes,
-        "seed": seed,
-    }
-    given = {name: value for name, value in sizes.items() if value is not None}
+    check_settings(chosen)
+    sizes = given(population=population, generations=generations, episodes=episodes, seed=seed)
     pool = choose_workers(workers, ray)
-    if folders.is_resuming(resume, out):
-        record, chosen, folder = tuning_runs.resume(chosen, bool(overrides), agent, given, out)
-    else:
-        record, folder = tuning_runs.start(chosen, agent, given, out)
-    with folders.resumable(folder), terminal.progress_bar(f"tune {folder}") as advance:
+    record, folder = tuning.prepare(chosen, bool(overrides), agent, sizes, out, resume)
+    with folder, terminal.progress_bar(f"tune {folder.path}") as advance:
         tuning.tune(
-            record, chosen, folder, pool,
+            record, folder, pool,
             lambda done, total: advance(done, total, f"best cost {record.best()['cost']:,.2f}"),
         )  # fmt: skip
     start, best = record.trials[0].model_dump(), record.best()
     if as_json:
-        summary = {"run": str(folder), "agent": record.agent, "trials": len(record.trials)}
+        summary = {"run": str(folder.path), "agent": record.agent, "trials": len(record.trials)}
         print(json.dumps(summary | best | {"start": start}))
         return
     terminal.print_table(
@@ -78,4 +68,4 @@ def tune(
             for label, trial in ((record.agent, start), ("tuned", best))
         ],
     )
-    print(f"\nJudge it with: fleet-env benchmark {scenario} --agents {record.agent},{folder}")
+    print(f"\nJudge it with: fleet-env benchmark {scenario} --agents {record.agent},{folder.path}")

@@ -3,41 +3,46 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from agents.catalogue import ALGORITHMS, learner_settings
 from agents.files import policy_file, read_policy, shipped_weights
-from agents.settings import PpoSettings
 from baselines.catalogue import TUNED, make_baseline, recipes, settings_of
-from fleet_bench.jobs.own_agents import OwnAgent, code_digest
+from fleet_bench.jobs.own_agents import GivenAgent, NamedAgent
 from fleet_bench.runs.tuning_file import TUNING_FILE, TuningRecord
-from fleet_env import InputError, Policy, Scenario, load_bank
-from fleet_env.errors import blaming, suggest
-from fleet_env.files.validation import validate
+from fleet_env import InputError, Policy, Scenario
+from fleet_env.env import make_simulator
+from fleet_env.errors import blaming, quote, suggest
 
 SHIPPED_AGENTS = ("ppo", "ppo-1", "ppo-2")  # by training seed
+
+Agent = str | os.PathLike[str] | Policy | Callable[[Scenario], Policy]
+Agents = Agent | Sequence[Agent] | Mapping[str, Agent]
 
 
 def agent_names(scenario: Scenario) -> list[str]:
     return [*recipes(scenario), *SHIPPED_AGENTS]
 
 
-class Entrant(NamedTuple):
+class AgentSpec(NamedTuple):
     """An agent with all that was read from disk for it, so that any worker can make it."""
 
     name: str
     make: Callable[[Scenario], Policy]
     identity: Any  # what decides how it acts, apart from our code, as JSON values
+    pickles: bool = True
 
 
-def enter(name: str, scenario: Scenario) -> Entrant:
+def agent_spec(name: str, scenario: Scenario) -> AgentSpec:
     """A baseline, `ppo` (the shipped weights), a training or tuning run, or `module:Class`."""
     if name in recipes(scenario):
         settings = settings_of(name, scenario).model_dump(mode="json")
-        return Entrant(name, partial(make_baseline, name), [name, settings])
+        return AgentSpec(name, partial(make_baseline, name), [name, settings])
     if _is_tuning_run(name):
         with blaming(name):
             record = TuningRecord.load(Path(name))
@@ -46,34 +51,64 @@ def enter(name: str, scenario: Scenario) -> Entrant:
                 raise InputError(f"{record.agent} has no setting {min(unknown)!r}")
             tuned: Any = partial(make_baseline, record.agent, **best)
             tuned(scenario)
-        return Entrant(name, tuned, [record.model_dump(mode="json"), scenario.agents])
+        return AgentSpec(name, tuned, [record.model_dump(mode="json"), scenario.agents])
     if weights := _weights(name, scenario):
         read_policy(weights)  # a faulty file is refused without waiting for torch
         from agents.policy import TrainedPolicy
 
         policy = TrainedPolicy.load(scenario, weights)
-        make = partial(_trained, policy.network, policy.settings)
-        return Entrant(name, make, hashlib.sha256(weights.read_bytes()).hexdigest())
+        make = partial(TrainedPolicy, network=policy.network, settings=policy.settings)
+        return AgentSpec(name, make, hashlib.sha256(weights.read_bytes()).hexdigest())
     if re.fullmatch(r"\w+(\.\w+)*:\w+", name):
-        identity = [name, scenario.agents.get("custom"), code_digest(name, os.getcwd())]
-        return Entrant(name, partial(OwnAgent, name, os.getcwd()), identity)
+        own = NamedAgent(name)
+        return AgentSpec(name, own, [name, scenario.agents.get("custom"), own.digest])
     raise InputError(
         f"scenario {scenario.name} has no agent {name!r}, {suggest(name, agent_names(scenario))} "
         "(a run's folder and module:Class work too)"
     )
 
 
+def agent_specs(agents: Agents, scenario: Scenario) -> list[AgentSpec]:
+    """An object or a factory goes by its own name, with a number if that is taken."""
+    if isinstance(agents, Mapping):
+        named = {str(name): agent for name, agent in agents.items()}
+    else:
+        listed: list[Any] = list(agents) if isinstance(agents, Iterable) else [agents]
+        listed = agents.split(",") if isinstance(agents, str) else listed
+        listed = [os.fspath(each) if isinstance(each, os.PathLike) else each for each in listed]
+        texts, named = [each for each in listed if isinstance(each, str)], {}
+        for agent in listed:
+            name = stem = agent if isinstance(agent, str) else _name_of(agent)
+            for number in count(2):
+                if isinstance(agent, str) or name not in (*texts, *named):
+                    break
+                name = f"{stem}-{number}"
+            named[name] = agent
+        if len(named) < len(listed):
+            raise InputError(f"agents = {','.join(texts)!r}: name at least one, and each only once")
+    if not named:
+        raise InputError("agents = '': name at least one, and each only once")
+    return [_spec_of(name, agent, scenario) for name, agent in named.items()]
+
+
+def _name_of(agent: Any) -> str:
+    defined = getattr(agent, "func", agent)  # of a `partial`
+    return getattr(defined, "__name__", type(defined).__name__).strip("<>")
+
+
+def _spec_of(name: str, agent: Any, scenario: Scenario) -> AgentSpec:
+    if isinstance(agent, str | os.PathLike):
+        return agent_spec(os.fspath(agent), scenario)._replace(name=name)
+    if not (callable(agent) or hasattr(agent, "act")):
+        raise InputError(
+            f"agent {quote(agent)}: should be a name, a Policy, or a function that makes one"
+        )
+    given = GivenAgent(name, agent)
+    return AgentSpec(name, given, [scenario.agents, given.digest], given.packed is not None)
+
+
 def make_agent(name: str, scenario: Scenario) -> Policy:
-    return enter(name, scenario).make(scenario)
-
-
-def _trained(network: Any, settings: PpoSettings, scenario: Scenario) -> Policy:
-    import torch
-
-    from agents.policy import TrainedPolicy
-
-    torch.set_num_threads(1)  # episodes are spread over processes instead
-    return TrainedPolicy(scenario, network, settings)
+    return agent_spec(name, scenario).make(scenario)
 
 
 def _is_tuning_run(name: str) -> bool:
@@ -89,8 +124,7 @@ def _weights(name: str, scenario: Scenario) -> Path | None:
 
 def usual_agents(scenario: Scenario, shipped: bool) -> list[str]:
     """The published baselines that can run, each once, and with `shipped` the weights too."""
-    if scenario.kind == "fleet":
-        load_bank(scenario)  # its faults are no agent's, and are named before torch is imported
+    make_simulator(scenario, 1)  # its faults are no agent's, and are named before torch is loaded
     known = recipes(scenario)
     names = [
         name for name in known if name not in ("random", "lookahead") and not name.endswith(TUNED)
@@ -110,15 +144,10 @@ def check_settings(scenario: Scenario) -> None:
     for name in scenario.agents:
         if name in known:
             settings_of(name, scenario)
-        elif name == "ppo":
-            ppo_settings(scenario)
+        elif name in ALGORITHMS:
+            learner_settings(name, scenario)
         elif name != "custom":
             raise InputError(
                 f"scenario {scenario.name}: unknown table 'agents.{name}', "
-                f"{suggest(name, [*known, 'ppo', 'custom'])}"
+                f"{suggest(name, [*known, *ALGORITHMS, 'custom'])}"
             )
-
-
-def ppo_settings(scenario: Scenario) -> PpoSettings:
-    origin = f"scenario {scenario.name}, agents.ppo"
-    return validate(PpoSettings, scenario.agents.get("ppo", {}), origin)

@@ -5,18 +5,13 @@ import logging
 import os
 import socket
 import sys
-import tempfile
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
-from itertools import islice
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import fleet_env
-from fleet_bench.jobs.own_agents import own_sources
 from fleet_env import InputError, LifeBank, load_bank
 from fleet_env.errors import import_extra
-from fleet_env.files.storage import write_atomically
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.prognostics.sources import lent_banks
 
@@ -29,14 +24,6 @@ def died_too_often() -> InputError:
     return InputError(
         f"a worker died {RETRIES + 1} times: it ran out of memory, or an agent ends its process"
     )
-
-
-class Luggage(NamedTuple):
-    """What jobs need from the driver's disk. Weights travel in the jobs themselves."""
-
-    version: str
-    banks: dict[Any, LifeBank]
-    sources: dict[str, bytes]
 
 
 class Cluster:
@@ -52,17 +39,31 @@ class Cluster:
     ) -> Iterator[tuple[int, Any]]:
         """Each job's index and result, as they finish. Each job takes one of Ray's CPUs."""
         ray = self._ray
-        task, luggage = ray.remote(max_retries=RETRIES)(_work), ray.put(_pack(jobs))
-        waiting = enumerate(jobs)
-        running: dict[Any, int] = {}
+        # We count the tries ourselves, as Ray repeats a job that ran out of memory without end.
+        task, banks = ray.remote(max_retries=0)(_work), ray.put(_banks(jobs))
+        errors = ray.exceptions
+        lost = (errors.WorkerCrashedError, errors.OutOfMemoryError, errors.NodeDiedError,
+                errors.LocalRayletDiedError, errors.ObjectLostError)  # fmt: skip
+        waiting = deque((index, 0) for index in range(len(jobs)))
+        running: dict[Any, tuple[int, int]] = {}
         try:
-            while True:
-                for index, job in islice(waiting, self._most_at_once - len(running)):
-                    running[task.remote(luggage, function, job)] = index
-                if not running:
-                    return
+            while waiting or running:
+                while waiting and len(running) < self._most_at_once:
+                    index, deaths = waiting.popleft()
+                    started = task.remote(fleet_env.__version__, banks, function, jobs[index])
+                    running[started] = index, deaths
                 (done,), _ = ray.wait(list(running))
-                yield running.pop(done), self._result(done)
+                index, deaths = running.pop(done)
+                try:
+                    result = ray.get(done)
+                except lost:
+                    if deaths == RETRIES:
+                        raise died_too_often() from None
+                    waiting.appendleft((index, deaths + 1))
+                except errors.RayError as error:
+                    raise self._explain(error) from None
+                else:
+                    yield index, result
         finally:
             for each in running if ray.is_initialized() else ():
                 ray.cancel(each, force=True)
@@ -85,46 +86,29 @@ class Cluster:
         except (OSError, ValueError, OverflowError, RuntimeError, ImportError) as error:
             raise InputError(f"Ray cluster {self._address!r}: cannot connect: {error}") from None
 
-    def _result(self, task: Any) -> Any:
-        errors = self._ray.exceptions
-        try:
-            return self._ray.get(task)
-        except (errors.WorkerCrashedError, errors.OutOfMemoryError):
-            raise died_too_often() from None
-        except errors.RayError as error:
-            cause = getattr(error, "cause", error)
-            if isinstance(cause, InputError):
-                raise cause from None
-            if "ModuleNotFoundError" in str(error):
-                missing = str(error).rpartition("ModuleNotFoundError: ")[2].splitlines()[0]
-                raise InputError(f"Ray cluster {self._address!r}: on a node: {missing}") from None
-            if isinstance(error, errors.RayTaskError):
-                raise
-            raise InputError(f"Ray cluster {self._address!r}: {error}") from None
+    def _explain(self, error: Exception) -> Exception:
+        if isinstance(cause := getattr(error, "cause", error), InputError):
+            return cause
+        if "ModuleNotFoundError" in str(error):
+            missing = str(error).rpartition("ModuleNotFoundError: ")[2].splitlines()[0]
+            return InputError(f"Ray cluster {self._address!r}: on a node: {missing}")
+        if isinstance(error, self._ray.exceptions.RayTaskError):
+            return error
+        return InputError(f"Ray cluster {self._address!r}: {error}")
 
 
-def _pack(jobs: Sequence[tuple[Any, ...]]) -> Luggage:
-    """The banks of the scenarios among the jobs' arguments, and the user's own code."""
+def _banks(jobs: Sequence[tuple[Any, ...]]) -> dict[Any, LifeBank]:
+    """Of the scenarios among the jobs' arguments. Weights and code travel in the jobs."""
     fleets = {each.lives: each for job in jobs for each in job if isinstance(each, FleetScenario)}
-    banks = {lives: load_bank(scenario) for lives, scenario in fleets.items()}
-    return Luggage(fleet_env.__version__, banks, own_sources())
+    return {lives: load_bank(scenario) for lives, scenario in fleets.items()}
 
 
-def _work(luggage: Luggage, function: Callable[..., Any], job: tuple[Any, ...]) -> Any:
-    if luggage.version != fleet_env.__version__:
+def _work(
+    version: str, banks: dict[Any, LifeBank], function: Callable[..., Any], job: tuple[Any, ...]
+) -> Any:
+    if version != fleet_env.__version__:
         raise InputError(
-            f"Ray node {socket.gethostname()} has fleet-env {fleet_env.__version__}, "
-            f"not {luggage.version}"
+            f"Ray node {socket.gethostname()} has fleet-env {fleet_env.__version__}, not {version}"
         )
-    _install(tuple(luggage.sources.items()))
-    with lent_banks(luggage.banks):
+    with lent_banks(banks):
         return function(*job)
-
-
-@cache
-def _install(sources: tuple[tuple[str, bytes], ...]) -> tempfile.TemporaryDirectory[str]:
-    folder = tempfile.TemporaryDirectory(prefix="fleet-env-")
-    for name, code in sources:
-        write_atomically(Path(folder.name, name), code)
-    sys.path.append(folder.name)
-    return folder

@@ -4,15 +4,16 @@ import hashlib
 import json
 import sys
 import time
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from fleet_bench.jobs.agent_specs import Entrant, enter
-from fleet_bench.jobs.workers import Workers, as_finished, in_batches, join_batches
+from fleet_bench.jobs.agent_specs import AgentSpec, agent_spec
+from fleet_bench.jobs.workers import Progress, Workers, in_batches, join_batches, run_unsaved
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.files.storage import open_archive, require_arrays, save_archive
 from fleet_env.fleet.scenario import FleetScenario
@@ -30,7 +31,7 @@ Result = TypeVar("Result")
 
 class Job(NamedTuple):
     scenario: Scenario
-    agent: str | None  # None asks for the lower bound
+    agent: str | AgentSpec | None  # None asks for the lower bound
     seeds: Sequence[int]
 
 
@@ -64,7 +65,7 @@ def play_all(
     wanted: Sequence[Job],
     workers: Workers,
     store: Path | None,
-    on_progress: Callable[[int, int], None],
+    on_progress: Progress,
 ) -> list[Played]:
     """As `try_all`, but a failure is raised, once all else has been played and kept."""
     results = []
@@ -79,16 +80,17 @@ def try_all(
     wanted: Sequence[Job],
     workers: Workers,
     store: Path | None,
-    on_progress: Callable[[int, int], None],
+    on_progress: Progress,
 ) -> list[Played | AgentFailure]:
     """Each job's result, or its first failure. `store` is a folder for the finished batches."""
-    batches: list[tuple[Scenario, Entrant | None, Sequence[int]]] = []
+    batches: list[tuple[Scenario, AgentSpec | None, Sequence[int]]] = []
     paths, spans = [], []
     for job in wanted:
-        entrant, first = enter(job.agent, job.scenario) if job.agent else None, len(batches)
-        origin = _origin(job.scenario, entrant)
+        spec = agent_spec(job.agent, job.scenario) if isinstance(job.agent, str) else job.agent
+        first = len(batches)
+        origin = _origin(job.scenario, spec)
         for seeds in in_batches(job.seeds, EPISODES_PER_JOB):
-            batches.append((job.scenario, entrant, seeds))
+            batches.append((job.scenario, spec, seeds))
             paths.append(store / f"{_digest([*origin, list(seeds)])}.npz" if store else None)
         spans.append(range(first, len(batches)))
     results: dict[int, Played | AgentFailure] = {
@@ -96,15 +98,24 @@ def try_all(
         for index, path in enumerate(paths)
         if path and path.exists()
     }
-    missing = [index for index in range(len(batches)) if index not in results]
-    on_progress(len(results), len(batches))
-    for number, result in as_finished(_run, [batches[index] for index in missing], workers):
-        index = missing[number]
+    for index, result in run_unsaved(_run, batches, paths, workers, on_progress):
         if isinstance(result, Played) and (path := paths[index]):
             _save(path, result, *batches[index][1:])
         results[index] = result
-        on_progress(len(results), len(batches))
-    return [_join([results[index] for index in span]) for span in spans]
+    joined = [_join([results[index] for index in span]) for span in spans]
+    for span, each in zip(spans, joined, strict=True):
+        if isinstance(each, Played) and (spec := batches[span[0]][1]):
+            warn_of_fallbacks(spec.name, each.totals)
+    return joined
+
+
+def warn_of_fallbacks(agent: str, totals: Mapping[str, np.ndarray]) -> None:
+    if (counts := totals.get("fallbacks", np.zeros(0))).any():
+        warnings.warn(
+            f"agent {agent} fell back on a simple rule for {counts.sum():,.0f} plans, in "
+            f"{np.count_nonzero(counts)} of {len(counts)} episodes, so its cost may be too high",
+            stacklevel=2,
+        )
 
 
 def on_episodes(
@@ -140,7 +151,9 @@ class _Timed(Policy):
         return actions
 
 
-def _run(scenario: Scenario, agent: Entrant | None, seeds: Sequence[int]) -> Played | AgentFailure:
+def _run(
+    scenario: Scenario, agent: AgentSpec | None, seeds: Sequence[int]
+) -> Played | AgentFailure:
     if agent is None:
         from baselines.bound import lower_bounds
 
@@ -160,8 +173,8 @@ def _run(scenario: Scenario, agent: Entrant | None, seeds: Sequence[int]) -> Pla
         return failure
 
 
-def _origin(scenario: Scenario, agent: Entrant | None) -> list[Any]:
-    """All that decides a result but the seeds: the world, its lives, and how the agent acts."""
+def _origin(scenario: Scenario, agent: AgentSpec | None) -> list[Any]:
+    """All that decides a result but the seeds: the scenario, its lives, and how the agent acts."""
     world = scenario.model_dump(mode="json", exclude={"agents"}, exclude_defaults=True)
     return [world, agent and agent.identity, *filter(None, [own_lives_digest(scenario)])]
 
@@ -170,7 +183,7 @@ def _digest(values: list[Any]) -> str:
     return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:24]
 
 
-def _save(path: Path, played: Played, agent: Entrant | None, seeds: Sequence[int]) -> None:
+def _save(path: Path, played: Played, agent: AgentSpec | None, seeds: Sequence[int]) -> None:
     header = {"agent": agent and agent.name, "episode_seeds": list(seeds)}
     times = {"seconds": played.seconds, "deciding_seconds": played.deciding_seconds}
     save_archive(path, FORMAT, VERSION, header | times, played.totals)

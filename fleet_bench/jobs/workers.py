@@ -1,15 +1,18 @@
-"""The one seam between work and where it runs: this machine's processes, or a Ray cluster.
+"""Run jobs on this machine's processes, or on a Ray cluster.
 
 A job is a function and its arguments. It reads and writes no file of the caller's, and its result
 does not depend on where it ran, so one whose worker died is simply run again.
 """
 
+import multiprocessing
 import os
 import signal
 import threading
-import time
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,6 +24,7 @@ from fleet_bench.jobs.cluster import RETRIES, Cluster, died_too_often
 Result = TypeVar("Result")
 # So many local processes, one for each core, or a cluster.
 Workers = int | None | Cluster
+Progress = Callable[[int, int], None]  # is told how many jobs are done, of how many
 
 
 def choose_workers(count: int | None, ray: str | None) -> Workers:
@@ -49,6 +53,21 @@ def run_jobs(
             turn += 1
 
 
+def run_unsaved(
+    function: Callable[..., Result],
+    jobs: Sequence[tuple[Any, ...]],
+    paths: Sequence[Path | None],
+    workers: Workers,
+    on_progress: Progress,
+) -> Iterator[tuple[int, Result]]:
+    """As `as_finished`, but only for the jobs whose path does not exist. The caller saves them."""
+    missing = [index for index, path in enumerate(paths) if not (path and path.exists())]
+    on_progress(done := len(jobs) - len(missing), len(jobs))
+    for number, result in as_finished(function, [jobs[index] for index in missing], workers):
+        yield missing[number], result
+        on_progress(done := done + 1, len(jobs))
+
+
 def in_batches(seeds: Sequence[int], size: int) -> list[Sequence[int]]:
     return [seeds[at : at + size] for at in range(0, len(seeds), size)]
 
@@ -67,8 +86,6 @@ def join_batches(tables: Sequence[Mapping[str, np.ndarray]]) -> dict[str, np.nda
 def _run_locally(
     function: Callable[..., Result], jobs: Sequence[tuple[Any, ...]], processes: int
 ) -> Iterator[tuple[int, Result]]:
-    # joblib says so whenever its caller stops early, as it does on an error or Ctrl-C.
-    warnings.filterwarnings("ignore", r"\d+ tasks (which were|have been)", module="joblib")
     waiting, deaths = dict(enumerate(jobs)), 0
     while waiting:
         pool = Parallel(
@@ -76,17 +93,28 @@ def _run_locally(
             return_as="generator_unordered",
             batch_size=1,
             max_nbytes=None,
-            initializer=_follow,
-            initargs=(os.getpid(),),
+            initializer=_end_with_parent,
+            initargs=(_pipe(os.getpid())[0],),
         )
         calls = [delayed(_numbered)(index, function, job) for index, job in waiting.items()]
         try:
-            for index, result in pool(calls):
-                del waiting[index]
-                yield index, result
+            with _closed_quietly(pool(calls)) as finished:
+                for index, result in finished:
+                    del waiting[index]
+                    yield index, result
         except TerminatedWorkerError:
             if (deaths := deaths + 1) > RETRIES:
                 raise died_too_often() from None
+
+
+@contextmanager
+def _closed_quietly(results: Generator[Result, None, None]) -> Iterator[Iterator[Result]]:
+    """joblib warns whenever its caller stops early, as it does on an error or Ctrl-C."""
+    try:
+        yield results
+    finally:
+        with warnings.catch_warnings(action="ignore"):
+            results.close()
 
 
 def _numbered(
@@ -95,15 +123,19 @@ def _numbered(
     return index, function(*job)
 
 
-def _follow(parent: int) -> None:
+@cache
+def _pipe(process: int) -> tuple[Any, Any]:
+    """Nothing is written to it. On any system, its reader wakes when this process ends."""
+    return multiprocessing.Pipe(duplex=False)
+
+
+def _end_with_parent(reader: Any) -> None:
     """Leave Ctrl-C to the parent, and end with it, even when it is killed outright."""
 
     def watch() -> None:
-        while os.getppid() == first_seen:
-            time.sleep(0.2)
+        with suppress(EOFError, OSError):
+            reader.recv_bytes()
         os._exit(1)
 
-    # On Windows a launcher may stand between the two.
-    first_seen = parent if os.name == "posix" else os.getppid()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()

@@ -1,7 +1,6 @@
 """Run what `plan.toml` lists, and set each agent beside its paper's policy and the bound."""
 
 import tomllib
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +10,10 @@ from baselines.catalogue import recipes
 from fleet_bench.evaluation import check_run, standing
 from fleet_bench.jobs.agent_specs import agent_names
 from fleet_bench.jobs.episodes import Job, Played, episode_seeds, play_all
-from fleet_bench.jobs.workers import Workers
+from fleet_bench.jobs.workers import Progress, Workers
+from fleet_bench.kinds import KINDS
 from fleet_bench.statistics import estimate, excess
 from fleet_env import Scenario, load_scenario
-from fleet_env.fleet.scenario import FleetScenario
 
 PLAN = tomllib.loads(Path(__file__).with_name("plan.toml").read_text())
 
@@ -25,7 +24,7 @@ def rank(
     seed: int,
     workers: Workers,
     store: Path,
-    on_progress: Callable[[int, int], None],
+    on_progress: Progress,
     **overrides: Any,
 ) -> dict[str, Any]:
     """One scenario's table, cheapest first, and a table for each transfer."""
@@ -41,7 +40,7 @@ def rank(
         check_run(world, list(shares), episodes, seed)
         for agent, share in shares.items():
             jobs.append(Job(world, agent, episode_seeds(seed, max(2, round(share * episodes)))))
-    bounded = isinstance(scenario, FleetScenario)
+    bounded = KINDS[scenario.kind].has_bound
     jobs += [Job(scenario, None, episode_seeds(seed, episodes))] * bounded
     results = play_all(jobs, workers, store, on_progress)
     bounds = results.pop().totals["cost"] if bounded else None

@@ -5,15 +5,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fleet_bench.evaluation import check_run
-from fleet_bench.jobs.agent_specs import Entrant, enter
-from fleet_bench.jobs.episodes import EPISODES_PER_JOB, episode_seeds, on_episodes
+from fleet_bench.evaluation import check_run, scenario_to_score
+from fleet_bench.jobs.agent_specs import AgentSpec
+from fleet_bench.jobs.episodes import (
+    EPISODES_PER_JOB,
+    episode_seeds,
+    on_episodes,
+    warn_of_fallbacks,
+)
 from fleet_bench.jobs.workers import choose_workers, in_batches, join_batches, run_jobs
 from fleet_bench.statistics import estimate
 from fleet_env import InputError, Scenario, load_scenario
 from fleet_env.lifecycle.scenario import LifecycleScenario
 from fleet_env.lifecycle.simulator import LifecycleSimulator
 from fleet_env.rollout import play_out
+from fleet_env.scenarios.loading import ScenarioLike
 
 __all__ = ["assess"]
 
@@ -34,7 +40,7 @@ class Outcome(NamedTuple):
 
 
 def assess(
-    scenario: Scenario,
+    scenario: ScenarioLike,
     *,
     agent: str = "heuristic",
     runs: int = 100,
@@ -43,13 +49,30 @@ def assess(
     ray: str | None = None,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> dict[str, Any]:
-    """The document that `fleet-env lifecycle --json` prints, for the scenario's own setting."""
-    chosen = require_lifecycle(scenario)
-    check_run(chosen, [agent], runs, seed)
+    """Value a prognostic system against the same aircraft without it.
+
+    Args:
+        scenario: A lifecycle, whose `coverage` and other settings describe the system. A name or
+            a path is played on the test split. A `Scenario` keeps its own split, with a warning
+            if that is `train`.
+        agent: Who packs the tasks: anything that `--agent` takes.
+        runs: How many lives to simulate, with the system and without.
+        seed: Chooses those lives.
+        workers: How many processes to use. The default is one for each core.
+        ray: The address of a Ray cluster to use in their place.
+        on_progress: Is called with the number of finished batches, and their total.
+
+    Returns:
+        The document that `fleet-env lifecycle --json` prints.
+
+    Raises:
+        InputError: An argument cannot be used, or the agent failed.
+    """
+    chosen = require_lifecycle(scenario_to_score(scenario))
+    (spec,) = check_run(chosen, [agent], runs, seed)
     setting, seeds = {name: getattr(chosen, name) for name in SETTINGS}, episode_seeds(seed, runs)
-    entrant = enter(agent, chosen)
     jobs = [
-        (chosen, each, entrant, batch)
+        (chosen, each, spec, batch)
         for each in (NO_PROGNOSTICS, setting)
         for batch in in_batches(seeds, EPISODES_PER_JOB)
     ]
@@ -61,6 +84,8 @@ def assess(
         Outcome.join(parts[: len(jobs) // 2]),
         Outcome.join(parts[len(jobs) // 2 :]),
     )
+    for outcome in (reference, assessed):
+        warn_of_fallbacks(agent, outcome.metrics)
     gain = (assessed.metrics["npv"] - reference.metrics["npv"]) / chosen.aircraft
     return {
         "format": FORMAT,
@@ -87,7 +112,7 @@ def require_lifecycle(scenario: Scenario) -> LifecycleScenario:
 
 
 def run_setting(
-    scenario: Scenario, setting: Mapping[str, float], agent: Entrant, seeds: Sequence[int]
+    scenario: Scenario, setting: Mapping[str, float], agent: AgentSpec, seeds: Sequence[int]
 ) -> Outcome:
     changed = load_scenario(scenario, **setting)
 

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -10,9 +9,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fleet_bench.evaluation import check_run
-from fleet_bench.jobs.agent_specs import Entrant, enter
-from fleet_bench.jobs.episodes import MAX_EPISODES, episode_seeds
-from fleet_bench.jobs.workers import Workers, as_finished, in_batches, join_batches
+from fleet_bench.jobs.agent_specs import AgentSpec, agent_spec
+from fleet_bench.jobs.episodes import MAX_EPISODES, episode_seeds, warn_of_fallbacks
+from fleet_bench.jobs.workers import Progress, Workers, in_batches, join_batches, run_unsaved
 from fleet_bench.lifecycle.assessment import (
     NO_PROGNOSTICS,
     SETTINGS,
@@ -21,13 +20,14 @@ from fleet_bench.lifecycle.assessment import (
     run_setting,
 )
 from fleet_bench.output.exports import write_csv
-from fleet_bench.records import load_record
-from fleet_bench.runs.folder import folder_to_resume, new_folder, require_same
+from fleet_bench.runs.folder import RunFolder, RunRecord
 from fleet_bench.statistics import estimate
 from fleet_env import InputError, Scenario, load_scenario
-from fleet_env.files.storage import open_archive, require_arrays, save_archive, write_atomically
-from fleet_env.files.validation import Table
-from fleet_env.scenarios.loading import scenario_from
+from fleet_env.files.storage import (
+    open_archive,
+    require_arrays,
+    save_archive,
+)
 
 SWEEP_FILE = "sweep.json"
 PART_FORMAT, PART_VERSION = "sweep setting", 1
@@ -41,12 +41,9 @@ PAPER_GRID = {  # Table 8
 }
 
 
-class Sweep(Table):
-    """What a sweep was asked for, which resuming may not change."""
-
+class Sweep(RunRecord):
     format: Literal["sweep"] = "sweep"
     version: Literal[1] = 1
-    scenario: dict[str, Any]
     grid: dict[str, list[float]]
     agent: str = "heuristic"
     runs: int = Field(default=100, ge=1, le=MAX_EPISODES)
@@ -69,10 +66,21 @@ class Sweep(Table):
         return [NO_PROGNOSTICS, *(each for each in grid if each != NO_PROGNOSTICS)]
 
 
-def start(
-    scenario: Scenario, axes: dict[str, list[float]], options: dict[str, Any], folder: Path | None
-) -> tuple[Sweep, Path]:
-    """An axis that is not given takes the paper's values, or else the scenario's own."""
+def prepare(
+    scenario: Scenario,
+    overridden: bool,
+    axes: dict[str, list[float]],
+    options: dict[str, Any],
+    out: Path | None,
+    resume: bool,
+) -> tuple[Sweep, RunFolder]:
+    """In a new sweep, an axis that is not given takes the paper's values, or the scenario's own."""
+    folder = RunFolder(out, f"{scenario.name}-sweep", SWEEP_FILE, resume)
+    if folder.resumes:
+        sweep = folder.load(Sweep)
+        folder.require_same_scenario(sweep.load_scenario(), scenario, overridden)
+        folder.require_same(sweep.model_dump() | sweep.grid, axes | options)
+        return sweep, folder
     own = {name: [getattr(require_lifecycle(scenario), name)] for name in SETTINGS}
     grid = own | PAPER_GRID | axes
     if (size := math.prod(map(len, grid.values()))) > MAX_SETTINGS:
@@ -82,36 +90,20 @@ def start(
             load_scenario(scenario, **{name: value})
     sweep = Sweep(scenario=scenario.model_dump(mode="json"), grid=grid, **options)
     check_run(scenario, [sweep.agent], sweep.runs, sweep.seed)
-    folder = new_folder(folder, f"{scenario.name}-sweep")
-    write_atomically(folder / SWEEP_FILE, sweep.model_dump_json())
-    return sweep, folder
-
-
-def resume(
-    scenario: Scenario, overridden: bool, asked: dict[str, Any], folder: Path | None
-) -> tuple[Sweep, Path]:
-    folder = folder_to_resume(folder, f"{scenario.name}-sweep", SWEEP_FILE)
-    sweep = load_record(Sweep, folder / SWEEP_FILE)
-    values = scenario.model_dump(mode="json") if overridden else {"name": scenario.name}
-    require_same(folder, sweep.scenario, values)
-    require_same(folder, sweep.model_dump() | sweep.grid, asked)
     return sweep, folder
 
 
 def finish(
-    sweep: Sweep, folder: Path, workers: Workers, on_progress: Callable[[int, int], None]
+    sweep: Sweep, folder: Path, workers: Workers, on_progress: Progress
 ) -> list[dict[str, Any]]:
     """Run what is missing. Returns each setting of the grid with its metrics and differences."""
-    scenario, settings = scenario_from(sweep.scenario, str(folder)), sweep.settings()
+    scenario, settings = sweep.load_scenario(), sweep.settings()
     paths = [folder / "settings" / f"{number}.npz" for number in range(len(settings))]
-    missing = [number for number, path in enumerate(paths) if not path.exists()]
-    seeds, agent = episode_seeds(sweep.seed, sweep.runs), enter(sweep.agent, scenario)
-    jobs = [(scenario, settings[number], agent, seeds) for number in missing]
-    on_progress(done := len(paths) - len(missing), len(paths))
-    for index, metrics in as_finished(_run, jobs, workers):
-        number = missing[index]
+    seeds, agent = episode_seeds(sweep.seed, sweep.runs), agent_spec(sweep.agent, scenario)
+    jobs = [(scenario, setting, agent, seeds) for setting in settings]
+    for number, metrics in run_unsaved(_run, jobs, paths, workers, on_progress):
+        warn_of_fallbacks(sweep.agent, metrics)
         save_archive(paths[number], PART_FORMAT, PART_VERSION, settings[number], metrics)
-        on_progress(done := done + 1, len(paths))
 
     reference, results = _load(paths[0], NO_PROGNOSTICS, sweep.runs), []
     for setting, path in zip(settings, paths, strict=True):
@@ -125,7 +117,7 @@ def finish(
 
 
 def _run(
-    scenario: Scenario, setting: dict[str, float], agent: Entrant, seeds: list[int]
+    scenario: Scenario, setting: dict[str, float], agent: AgentSpec, seeds: list[int]
 ) -> dict[str, np.ndarray]:
     batches = in_batches(seeds, RUNS_PER_BATCH)
     return join_batches([run_setting(scenario, setting, agent, each).metrics for each in batches])

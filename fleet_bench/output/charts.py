@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fleet_bench.timeline import Timeline
+from fleet_bench.output.timeline import Timeline
 
 WIDTH = 9.5
 MOST_AIRCRAFT = 30

@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 
 from fleet_bench.evaluation import describe_failures
 from fleet_bench.jobs.agent_specs import make_agent
+from fleet_bench.kinds import cost_parts
 from fleet_bench.output import charts
 from fleet_bench.output.terminal import describe_run, result_rows
-from fleet_bench.report.breakdown import cost_parts
-from fleet_bench.timeline import record
+from fleet_bench.output.timeline import record
 from fleet_env import Scenario
 from fleet_env.env import make_simulator
 from fleet_env.errors import blaming

@@ -1,5 +1,6 @@
 """What the commands show: tables on standard output, progress on standard error."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -10,6 +11,11 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
+_SHOWN_MONEY = {
+    "maintenance_cost": "maintenance cost",
+    "planned_cost": "  planned work",
+    "npv": "net present value",
+}
 _SHOWN_COUNTS = {
     "replacements": "replacements",
     "replacements_unfailed": "  not failed",
@@ -57,7 +63,7 @@ def describe_run(results: dict[str, Any]) -> str:
 
 def result_rows(results: dict[str, Any]) -> list[list[str]]:
     """One column an agent, so that a wide set of metrics still fits a terminal."""
-    agents, scenario = results["agents"], results["scenario"]
+    agents = results["agents"]
     first, reference = next(iter(agents.items()))
     dearest = max(agent["metrics"]["cost"]["mean"] for agent in agents.values())
     unit, suffix = (1e6, ", millions") if dearest >= 1e6 else (1, "")
@@ -78,13 +84,13 @@ def result_rows(results: dict[str, Any]) -> list[list[str]]:
     if results["bound"]:
         label = f"  % above the bound, {results['bound']['mean'] / unit:.{digits}f}"
         rows.append(row(label, [agent["gap_to_bound"] for agent in agents.values()], 1, 1))
-    rows.append(row("maintenance cost", metric("maintenance_cost"), unit, digits))
-    if scenario["kind"] == "lifecycle":
-        rows.append(row("  planned work", metric("planned_cost"), unit, digits))
-        rows.append(row("net present value", metric("npv"), unit, digits))
+    for name, label in _SHOWN_MONEY.items():
+        if any(metric(name)):
+            rows.append(row(label, metric(name), unit, digits))
     for name, label in _SHOWN_COUNTS.items():
-        if any(value and value["mean"] for value in metric(name)):
-            rows.append(row(label, metric(name), 1, 2))
+        if means := [value["mean"] for value in metric(name) if value and value["mean"]]:
+            # One fallback in a thousand episodes must not be shown as none.
+            rows.append(row(label, metric(name), 1, max(2, -math.floor(math.log10(max(means))))))
     rows.append(["seconds", *(f"{agent['seconds']:.1f}" for agent in agents.values())])
     return rows
 

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from fleet_bench.evaluation import benchmark
-from fleet_bench.jobs.agent_specs import make_agent
-from fleet_bench.timeline import Timeline, record
-from fleet_env import InputError, Lives, Scenario, load_bank, load_scenario
+from fleet_bench.evaluation import check_run, evaluate
+from fleet_bench.jobs.workers import choose_workers
+from fleet_bench.output.timeline import Timeline, record
+from fleet_env import InputError, Lives, load_bank, load_scenario
 from fleet_env.errors import blaming, require_at_most
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.simulator import FleetSimulator
 from fleet_env.fleet.start import RemainingLives, possible_remaining_lives
 from fleet_env.prognostics.distribution import failure_risk
+from fleet_env.scenarios.loading import ScenarioLike
 from fleet_env.scenarios.start import Part, Start
 
 __all__ = ["make_plan"]
@@ -35,7 +36,7 @@ TOTALS = ("cost", "replacements", "failures", "leases", "aog_days")
 
 
 def make_plan(
-    scenario: Scenario,
+    scenario: ScenarioLike,
     *,
     agent: str = "lookahead",
     weeks: int = 6,
@@ -44,16 +45,33 @@ def make_plan(
     workers: int | None = None,
     ray: str | None = None,
 ) -> dict[str, Any]:
-    """The document that `fleet-env plan --json` prints."""
+    """List the coming weeks' replacements, from a fleet as it stands today.
+
+    Args:
+        scenario: A name, a path or a `Scenario`. It must have `start.health`.
+        agent: Who plans: anything that `--agent` takes.
+        weeks: How far ahead to plan.
+        runs: How many futures to sample for the expected totals.
+        seed: Chooses those futures.
+        workers: How many processes to use. The default is one for each core.
+        ray: The address of a Ray cluster to use in their place.
+
+    Returns:
+        The document that `fleet-env plan --json` prints.
+
+    Raises:
+        InputError: An argument cannot be used, or the agent failed.
+    """
     chosen = load_scenario(scenario, days=7 * weeks)
     if not isinstance(chosen, FleetScenario) or chosen.start is None or not chosen.start.health:
         raise InputError(
-            f"scenario {scenario.name} has no start.health, so today's fleet is not known; "
+            f"scenario {chosen.name} has no start.health, so today's fleet is not known; "
             "fleet-env new makes a scenario that has"
         )
     what = f"scenario {chosen.name}, a plan's days x aircraft x components"
     require_at_most(MAX_PART_DAYS, chosen.days * chosen.parts, what)
-    sampled = benchmark(chosen, [agent], episodes=runs, seed=seed, workers=workers, ray=ray)
+    specs = check_run(chosen, [agent], runs, seed)
+    sampled = evaluate(chosen, specs, runs, seed, choose_workers(workers, ray))
     lives = getattr(load_bank(chosen), chosen.split)
     remaining = possible_remaining_lives(chosen, lives)
     # It runs on a little, to find the slot that follows the plan's last.
@@ -63,7 +81,7 @@ def make_plan(
     assert isinstance(longer, FleetScenario)
     simulator = FleetSimulator(longer, 1, *_as_forecast(longer, chosen.start, lives, remaining))
     with blaming(f"agent {agent}"):
-        timeline = record(make_agent(agent, longer), simulator, sampled["episode_seeds"][0])
+        timeline = record(specs[0].make(longer), simulator, sampled["episode_seeds"][0])
     return {
         "format": FORMAT,
         "version": VERSION,

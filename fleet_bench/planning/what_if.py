@@ -1,6 +1,6 @@
 """One agent on the same episodes, for each value of one setting."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fleet_bench.jobs.episodes import Job, episode_seeds, play_all
-from fleet_bench.jobs.workers import Workers
+from fleet_bench.jobs.workers import Progress, Workers
 from fleet_bench.statistics import estimate
 from fleet_env import Scenario
 
@@ -23,7 +23,7 @@ def compare(
     seed: int,
     workers: Workers,
     store: Path,
-    on_progress: Callable[[int, int], None],
+    on_progress: Progress,
 ) -> dict[str, Any]:
     """`scenarios` is keyed by the value as it was typed. Differences are from the first."""
     jobs = [Job(scenario, agent, episode_seeds(seed, runs)) for scenario in scenarios.values()]

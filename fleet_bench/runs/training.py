@@ -1,72 +1,85 @@
-"""Start training runs, each in a folder of its own, or pick earlier ones up."""
+"""Start training runs, or pick earlier ones up, and close them with a benchmark."""
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
+from agents.catalogue import learner_settings
 from agents.checkpoint import CHECKPOINT_FILE, Budget, Checkpoint
-from fleet_bench.jobs.agent_specs import ppo_settings
-from fleet_bench.runs.folder import folder_to_resume, holds_nothing, new_folder, require_same
-from fleet_env import InputError, Scenario
+from fleet_bench.evaluation import check_run, evaluate
+from fleet_bench.jobs.agent_specs import agent_names, usual_agents
+from fleet_bench.jobs.episodes import STORE
+from fleet_bench.jobs.workers import Progress, Workers
+from fleet_bench.output.exports import RESULTS_FILE, write_results
+from fleet_bench.runs.folder import RunFolder, holds_nothing
+from fleet_env import InputError, Scenario, load_scenario
 from fleet_env.env import make_simulator
 from fleet_env.errors import blaming
 
 
-def start(
-    scenario: Scenario, folder: Path | None, seed: int | None, budget: Budget | None
-) -> tuple[Checkpoint, Path]:
+class Request(NamedTuple):
+    """What the command gave. A resumed run keeps its own value wherever this has None."""
+
+    scenario: Scenario
+    overridden: bool
+    algo: str | None
+    seed: int | None
+    budget: Budget | None
+
+
+def prepare(
+    request: Request, seeds: list[int] | None, out: Path | None, resume: bool
+) -> tuple[dict[str, Checkpoint], RunFolder]:
+    """Each run, by its place in the folder. A seed that is new to it is set up like the others."""
+    name = request.scenario.name
+    if seeds is None:
+        if resume and out and any(out.glob("seed-*")) and not (out / CHECKPOINT_FILE).exists():
+            raise InputError(f"{out} holds a run for each of several seeds; give --seeds again")
+        folder = RunFolder(out, name, CHECKPOINT_FILE, resume)
+        return {".": _resume(request, folder.path) if folder.resumes else _start(request)}, folder
+    folder, runs = RunFolder(out, f"{name}-seeds", "seed-*", resume), {}
+    earlier = sorted(folder.path.glob(f"seed-*/{CHECKPOINT_FILE}")) if folder.resumes else []
+    if earlier:
+        model = _resume(request, earlier[0].parent)
+        request = Request(model.scenario, True, model.algo, None, model.budget)
+    for seed in seeds:
+        own, path = request._replace(seed=seed), folder.path / f"seed-{seed}"
+        runs[path.name] = _resume(own, path) if earlier and not holds_nothing(path) else _start(own)
+    return runs, folder
+
+
+def closing_benchmark(
+    runs: dict[Path, Checkpoint], folder: Path, episodes: int, workers: Workers, advance: Progress
+) -> dict[str, Any]:
+    """Beside the baselines, on the test split. Each benchmark of a run keeps its own results."""
+    test = load_scenario(next(iter(runs.values())).scenario, split="test")
+    # A folder that is called like a built-in agent must not be taken for it.
+    trained = [f"./{each}" if str(each) in agent_names(test) else str(each) for each in runs]
+    specs = check_run(test, [*usual_agents(test, shipped=False), *trained], episodes, 0)
+    results = evaluate(test, specs, episodes, 0, workers, False, folder / STORE, advance)
+    out, number = folder / "benchmark", 1
+    while (out / RESULTS_FILE).exists():
+        out = folder / f"benchmark-{(number := number + 1)}"
+    write_results(results, out)
+    return results
+
+
+def _start(request: Request) -> Checkpoint:
+    scenario, algo = request.scenario, request.algo or "ppo"
     if scenario.split != "train":
         raise InputError("split = 'test': training uses the train split only")
-    settings = ppo_settings(scenario)
-    run = Checkpoint(scenario, settings, seed or 0, budget or Budget(steps=settings.steps))
-    # A batch that is too large would otherwise be refused only once the run is under way.
-    a_world = -(-settings.fleets // (1 + len(settings.variants)))
-    for key, fleets in (("fleets", a_world), ("evaluation_episodes", settings.evaluation_episodes)):
-        with blaming(f"training with agents.ppo.{key} = {getattr(settings, key)}"):
-            make_simulator(scenario, fleets)
-    return run, new_folder(folder, scenario.name)
+    settings = learner_settings(algo, scenario)
+    settings.require_trainable(scenario)
+    episodes = settings.evaluation_episodes
+    with blaming(f"training with agents.{algo}.evaluation_episodes = {episodes}"):
+        make_simulator(scenario, episodes)
+    budget = request.budget or Budget(steps=settings.steps)
+    return Checkpoint(scenario, settings, request.seed or 0, budget, algo)
 
 
-def resume(
-    scenario: Scenario,
-    overridden: bool,
-    folder: Path | None,
-    seed: int | None,
-    budget: Budget | None,
-) -> tuple[Checkpoint, Path]:
-    """The run in `folder`, or the scenario's latest. It keeps its overrides, seed and budget."""
-    folder = folder_to_resume(folder, scenario.name, CHECKPOINT_FILE)
-    if not (folder / CHECKPOINT_FILE).exists() and any(folder.glob("seed-*")):
-        raise InputError(f"{folder} holds a run for each of several seeds; give --seeds again")
-    run = Checkpoint.load(folder)
-    asked = scenario.model_dump() if overridden else {"name": scenario.name}
-    require_same(folder, run.scenario.model_dump() | {"seed": run.seed}, asked | {"seed": seed})
-    return replace(run, budget=budget or run.budget), folder
-
-
-def for_seeds(
-    scenario: Scenario,
-    overridden: bool,
-    folder: Path | None,
-    seeds: list[int],
-    budget: Budget | None,
-    resuming: bool,
-) -> tuple[dict[Path, Checkpoint], Path]:
-    """A run for each seed, by its folder. On resuming, a new seed is set up as the others were."""
-    title = f"{scenario.name}-seeds"
-    if resuming:
-        folder = folder_to_resume(folder, title, f"seed-{seeds[0]}")
-        if not any(folder.glob("seed-*")):
-            raise InputError(f"{folder} holds no run that began with --seeds")
-    else:
-        folder = new_folder(folder, title)
-    if earlier := sorted(folder.glob(f"seed-*/{CHECKPOINT_FILE}")):
-        model, _ = resume(scenario, overridden, earlier[0].parent, None, budget)
-        scenario, budget = model.scenario, model.budget
-    runs = {}
-    for seed in seeds:
-        own = folder / f"seed-{seed}"
-        if holds_nothing(own):
-            runs[own], _ = start(scenario, own, seed, budget)
-        else:
-            runs[own], _ = resume(scenario, True, own, seed, budget)
-    return runs, folder
+def _resume(request: Request, path: Path) -> Checkpoint:
+    folder, run = RunFolder(path, request.scenario.name), Checkpoint.load(path)
+    folder.require_same_scenario(run.scenario, request.scenario, request.overridden)
+    asked = {"seed": request.seed, "algo": request.algo}
+    folder.require_same({"seed": run.seed, "algo": run.algo}, asked)
+    return replace(run, budget=request.budget or run.budget)

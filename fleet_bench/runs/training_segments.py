@@ -1,4 +1,4 @@
-"""Train runs side by side, a leg at a time. Workers only compute; this process saves."""
+"""Train runs side by side, a segment at a time. Workers only compute; this process saves."""
 
 import pickle
 from collections.abc import Callable
@@ -43,15 +43,17 @@ def train_all(
             trainings[going[0]].advance(show)
             keep(going[0])
             continue
-        jobs = [(pickle.dumps(trainings[each]), *trainings[each].learner.worlds) for each in going]
-        for index, packed in as_finished(_leg, jobs, workers):
+        jobs = [
+            (pickle.dumps(trainings[each]), *trainings[each].learner.scenarios) for each in going
+        ]
+        for index, packed in as_finished(_segment, jobs, workers):
             trainings[going[index]] = pickle.loads(packed)
             keep(going[index])
     return {folder: each.run for folder, each in trainings.items()}
 
 
-def _leg(packed: bytes, *worlds: Scenario) -> bytes:
-    """As bytes, or Ray would make its arrays read-only. `worlds` tells it which banks to send."""
+def _segment(packed: bytes, *scenarios: Scenario) -> bytes:
+    """As bytes, or Ray would make its arrays read-only. `scenarios` says which banks to send."""
     training = pickle.loads(packed)
     training.advance()
     return pickle.dumps(training)

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from baselines.catalogue import make_baseline, settings_of
+from baselines.catalogue import make_baseline, recipes, settings_of
 from fleet_bench.evaluation import warm_up
 from fleet_bench.jobs.workers import Workers, in_batches, run_jobs
-from fleet_bench.runs.tuning_file import Trial, TuningRecord
+from fleet_bench.runs.folder import RunFolder
+from fleet_bench.runs.tuning_file import TUNING_FILE, Search, Trial, TuningRecord
 from fleet_env import InputError, Scenario
 from fleet_env.rollout import play
 
@@ -47,10 +48,32 @@ def search_space(agent: str, scenario: Scenario) -> dict[str, list[Any]]:
     return space
 
 
+def prepare(
+    scenario: Scenario,
+    overridden: bool,
+    agent: str | None,
+    sizes: dict[str, int],
+    out: Path | None,
+    resume: bool,
+) -> tuple[TuningRecord, RunFolder]:
+    """A new search or an earlier one, of which only the number of generations may change."""
+    usual = agent or ("alarm" if "alarm" in recipes(scenario) else "milp")
+    folder = RunFolder(out, f"{scenario.name}-{usual}", TUNING_FILE, resume)
+    if not folder.resumes:
+        search_space(usual, scenario)
+        values = scenario.model_dump(mode="json")
+        return TuningRecord(agent=usual, scenario=values, search=Search(**sizes), trials=[]), folder
+    record = folder.load(TuningRecord)
+    generations = sizes.get("generations", record.search.generations)
+    search = record.search.model_copy(update={"generations": generations})
+    folder.require_same_scenario(record.load_scenario(), scenario, overridden)
+    folder.require_same(search.model_dump() | {"agent": record.agent}, sizes | {"agent": agent})
+    return record.model_copy(update={"search": search}), folder
+
+
 def tune(
     record: TuningRecord,
-    scenario: Scenario,
-    folder: Path,
+    folder: RunFolder,
     workers: Workers,
     on_progress: Callable[[float, float], None],
 ) -> None:
@@ -59,10 +82,12 @@ def tune(
     The search follows from its seed and the costs, so replaying it over the saved trials resumes it
     exactly. Every candidate meets the same episodes, and none is played twice.
     """
+    folder.save(record)
+    scenario = record.load_scenario()
     search, space = record.search, search_space(record.agent, scenario)
     seeds = [2**62 + search.seed * 2**20 + episode for episode in range(search.episodes)]
     if record.trials and record.trials[0].settings.keys() != space.keys():
-        raise InputError(f"{folder}: its trials should each set {', '.join(space)}")
+        raise InputError(f"{folder.path}: its trials should each set {', '.join(space)}")
     known = {tuple(trial.settings[name] for name in space): trial.cost for trial in record.trials}
     warm_up(scenario)
 
@@ -78,7 +103,7 @@ def tune(
         for done, (settings, cost) in enumerate(zip(new, costs, strict=True), 1):
             known[tuple(settings.values())] = cost
             record.trials.append(Trial(settings=settings, cost=cost))
-            record.save(folder)
+            folder.save(record)
             on_progress(generation + done / len(new), search.generations)
         return np.array([known[each] for each in candidates])
 

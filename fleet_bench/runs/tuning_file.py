@@ -5,9 +5,9 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fleet_bench.records import load_record
+from fleet_bench.runs.folder import RunRecord
 from fleet_env import InputError
-from fleet_env.files.storage import write_atomically
+from fleet_env.files.storage import load_record
 from fleet_env.files.validation import Table
 
 TUNING_FILE = "tuning.json"
@@ -27,13 +27,12 @@ class Trial(Table):
     cost: float
 
 
-class TuningRecord(Table):
+class TuningRecord(RunRecord):
     """The first trial is the scenario's own settings, so the best is no worse on these seeds."""
 
     format: Literal["tuning"] = "tuning"
     version: Literal[1] = 1
     agent: str
-    scenario: dict[str, Any]
     search: Search
     trials: list[Trial]
 
@@ -49,9 +48,6 @@ class TuningRecord(Table):
         if not self.trials:
             raise InputError("this tuning run has tried nothing yet; resume it")
         return min(self.trials, key=lambda trial: trial.cost).model_dump()
-
-    def save(self, folder: Path) -> None:
-        write_atomically(folder / TUNING_FILE, self.model_dump_json())
 
     @classmethod
     def load(cls, path: Path) -> Self:

@@ -18,8 +18,8 @@ from typing import Any
 import numpy as np
 
 from fleet_env.errors import InputError, quote
-from fleet_env.files.text import open_file, open_zip
-from fleet_env.files.validation import require_version
+from fleet_env.files.text import open_file, open_zip, read_bytes
+from fleet_env.files.validation import AnyTable, require_version, validate
 
 MAX_ARCHIVE_BYTES = 2**30
 MAX_JSON_BYTES = 2**26
@@ -95,6 +95,13 @@ def require_arrays(arrays: Mapping[str, np.ndarray], shapes: Mapping[str, tuple[
             raise InputError(f"{name} has shape {arrays[name].shape}, not {shape}")
         if arrays[name].dtype.kind not in "biuf" or not np.isfinite(arrays[name]).all():
             raise InputError(f"{name} should hold finite numbers")
+
+
+def load_record(model: type[AnyTable], path: Path) -> AnyTable:
+    """A JSON file. The defaults of the model's `format` and `version` say what it should be."""
+    kind, version = (model.model_fields[key].default for key in ("format", "version"))
+    values = parse_document(read_bytes(path, MAX_JSON_BYTES), str(path), kind, version)
+    return validate(model, values, str(path))
 
 
 def parse_document(text: bytes, name: str, kind: str, version: int) -> dict[str, Any]:

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from agents.checkpoint import Checkpoint
-from fleet_bench.report.breakdown import cost_parts
+from fleet_bench.kinds import cost_parts
 from fleet_env import InputError, load_scenario
 from fleet_env.env import SimulatorEnv
 

@@ -1,0 +1,102 @@
+"""What benchmarks and reports need to know about each kind of problem."""
+
+from collections.abc import Callable, Iterator, Mapping
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.simulator import FleetSimulator
+from fleet_env.lifecycle.simulator import LifecycleSimulator
+from fleet_env.rollout import Morning
+
+Means = Mapping[str, float]
+
+
+class Kind(NamedTuple):
+    days: Callable[[Any, Iterator[Morning]], Iterator[tuple[Any, ...]]]  # a `Timeline`'s rows
+    named_costs: Callable[[Any, Means], dict[str, float]]
+    other_costs: str  # what is left of the cost after those
+    planner: str = "corrective"  # the agent that `plan` uses by default
+    has_bound: bool = False
+
+
+def _fleet_days(simulator: FleetSimulator, days: Iterator[Morning]) -> Iterator[tuple[Any, ...]]:
+    limited = simulator.scenario.spares != "unlimited"
+    states = (
+        tuple(each[0].copy() for each in (state.fleets, state.parts, state.slots["day"]))
+        for state in (simulator.state for _ in days)
+    )
+    for today, ((fleet, parts, slots), (fleet_after, after, _)) in enumerate(pairwise(states)):
+        on_failure = after["installed_on"] == today + 1
+        replaced = after["lives_drawn"] - parts["lives_drawn"] > on_failure
+        yield (
+            slots[:, 0] == today,
+            replaced,
+            replaced & (after["from_generic"] > 0),
+            on_failure | (after["fails_on"] == today),
+            fleet["stock"] - fleet["leased"] if limited else np.nan,
+            fleet_after["leases"] - fleet["leases"],
+        )
+
+
+def _dispatch_days(simulator: Any, days: Iterator[Morning]) -> Iterator[tuple[Any, ...]]:
+    lives = (simulator.layout.read(morning.observations[0]).rul_mean for morning in days)
+    for before, after in pairwise(lives):
+        renewed, failed = (after > before).any(axis=1), ((after == 0) & (before > 0)).any(axis=1)
+        yield _without_spares(np.zeros_like(renewed), renewed, failed)
+
+
+def _lifecycle_days(
+    simulator: LifecycleSimulator, days: Iterator[Morning]
+) -> Iterator[tuple[Any, ...]]:
+    night = simulator.scenario.operation.flights - 1
+    seen = ((simulator.layout.read(each.observations[0]), simulator.removals()[0]) for each in days)
+    tasks = len(simulator.scenario.scheduled.tasks)
+    for (before, removed), (after, removed_after) in pairwise(seen):
+        worked = (after.life_left > before.life_left)[:, :tasks].any(axis=1)
+        yield _without_spares(before.ground_site[:, night] > 0, worked, removed_after > removed)
+
+
+def _without_spares(slots: np.ndarray, replaced: np.ndarray, failed: np.ndarray) -> tuple[Any, ...]:
+    return slots, replaced[:, None], np.zeros((len(slots), 1), bool), failed[:, None], np.nan, 0
+
+
+def _fleet_costs(scenario: FleetScenario, means: Means) -> dict[str, float]:
+    costs, failed = scenario.costs, means["replacements"] - means["replacements_unfailed"]
+    return {
+        "replacements": means["replacements"] * costs.replacement,
+        "extra for failed parts": failed * costs.failed_extra,
+        "generic slots": means["generic_visits"] * costs.generic_slot,
+        "reschedules": means["reschedules"] * costs.reschedule,
+        "leases": means["leases"] * costs.lease + means["lease_days"] * costs.lease_day,
+        "days grounded": means["aog_days"] * costs.aog_day,
+    }
+
+
+def _dispatch_costs(scenario: Any, means: Means) -> dict[str, float]:
+    return {"renewals": means["maintenance_cost"]}
+
+
+def _lifecycle_costs(scenario: Any, means: Means) -> dict[str, float]:
+    return {
+        "heavy checks": means["check_cost"],
+        "planned work": means["planned_cost"],
+        "unscheduled work": means["unscheduled_cost"],
+        "delays": means["delay_cost"],
+    }
+
+
+KINDS = {
+    "fleet": Kind(_fleet_days, _fleet_costs, "other visits", "lookahead", has_bound=True),
+    "dispatch": Kind(_dispatch_days, _dispatch_costs, "scrubbed missions"),
+    "lifecycle": Kind(_lifecycle_days, _lifecycle_costs, "lost flights"),
+}
+
+
+def cost_parts(scenario: Any, means: Means) -> dict[str, float]:
+    """What an agent's mean cost is made of. The parts add up to it."""
+    kind = KINDS[scenario.kind]
+    parts = kind.named_costs(scenario, means)
+    return parts | {kind.other_costs: max(0.0, round(means["cost"] - sum(parts.values()), 4))}
