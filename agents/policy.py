@@ -13,7 +13,7 @@ from agents.encoders import make_encoder, require_fit
 from agents.files import FORMAT, VERSION, policy_file, read_policy, shipped_weights
 from agents.ppo.network import AircraftNetwork
 from agents.settings import PpoSettings
-from fleet_env import InputError, Policy
+from fleet_env import Policy
 from fleet_env.errors import blaming
 from fleet_env.files.storage import save_archive
 from fleet_env.runtime.torch_state import one_thread, seeded
@@ -42,17 +42,11 @@ class TrainedPolicy(Policy):
         self._encoder.reset(self._fleets)
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
-        if observations.shape[1:] != (self.layout.size,):
-            raise InputError(
-                f"observations have shape {observations.shape}; it should be "
-                f"(fleets, {self.layout.size})"
-            )
+        observations = self.layout.as_batch(observations)
         if len(observations) != self._fleets:
             self.reset(range(len(observations)))
         with torch.inference_mode(), one_thread():
-            return self._encoder.act(
-                np.ascontiguousarray(observations, np.float32), masks, self._choose
-            )
+            return self._encoder.act(observations, masks, self._choose)
 
     def _choose(self, rows: Rows) -> np.ndarray:
         logits = self.network.logits(torch.from_numpy(rows.features), torch.from_numpy(rows.masks))

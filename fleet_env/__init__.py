@@ -43,3 +43,8 @@ for _name in ("cooling", "engines", "brakes"):
     _register(f"FleetEnv/{_name.title()}-v0", "fleet", _name)
 for _name, _kind in KINDS.items():
     _register(_kind.env_id, _name, _name if _name in BUILT_IN else None)
+gym.register(
+    "FleetEnv/Decisions-v0",
+    entry_point="fleet_env.decisions.env:DecisionEnv",
+    vector_entry_point="fleet_env.decisions.env:DecisionVectorEnv",
+)

@@ -51,6 +51,14 @@ class BaseLayout(Generic[AnyReading]):
         values = observation[..., start : start + math.prod(shape)]
         return values.reshape(observation.shape[:-1] + shape)
 
+    def as_batch(self, observations: np.ndarray) -> np.ndarray:
+        """One row a fleet, in the form that a kernel takes unchecked."""
+        if observations.shape[1:] != (self.size,):
+            raise InputError(
+                f"observations have shape {observations.shape}; it should be (fleets, {self.size})"
+            )
+        return np.require(observations, np.float32, "CW")
+
     def read(self, observation: np.ndarray) -> AnyReading:
         """An observation, or a batch of them, as named arrays in their own units."""
         if observation.shape[-1:] != (self.size,):

@@ -118,11 +118,18 @@ class Simulator(ABC):
     def _entry_names(self) -> list[str]:
         """What each of one aircraft's entries in an action is."""
 
-    def _run(self, work: Callable[..., None], *arguments: Any) -> None:
+    def run(self, work: Callable[..., None], *arguments: Any) -> None:
         """Run a kernel on all fleets. It takes a range of them, then arguments of fixed types."""
+        in_shares(self._threads, self.fleets, self._compiled(work, arguments), *arguments)
+
+    def run_on(self, fleet: int, work: Callable[..., None], *arguments: Any) -> None:
+        """The same, on one fleet."""
+        self._compiled(work, arguments)(int(fleet), int(fleet) + 1, *arguments)
+
+    def _compiled(self, work: Callable[..., None], arguments: Any) -> Callable[..., None]:
         if (compiled := self._entry_points.get(work)) is None:
             compiled = self._entry_points[work] = entry_point(work, 0, self.fleets, *arguments)
-        in_shares(self._threads, self.fleets, compiled, *arguments)
+        return compiled
 
     def _refuse_strays(self, actions: np.ndarray) -> None:
         entry_names = self._entry_names()

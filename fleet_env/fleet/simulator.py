@@ -35,7 +35,7 @@ class FleetSimulator(Simulator):
             remaining = possible_remaining_lives(scenario, lives)
             lives = blur(lives, scenario.forecast_noise, scenario.lives.horizon)
         self._remaining = remaining or []
-        self._world = World.build(scenario, layout, lives)
+        self.world = World.build(scenario, layout, lives)
         self._state = State.allocate(scenario, self.fleets)
         self._unclaimed_masks: np.ndarray | None = None
 
@@ -47,17 +47,27 @@ class FleetSimulator(Simulator):
     def aircraft_costs(self) -> np.ndarray:
         return self._state.costs.copy()
 
+    def restart(self, fleet: int, key: np.uint64) -> None:
+        """Start a new episode in one fleet, for a view that runs each at its own pace."""
+        own = State(*(each[fleet : fleet + 1] for each in self._state))
+        for each in own:
+            each[...] = 0
+        self._begin(own, key)
+
+    def _begin(self, state: State, keys: np.ndarray | np.uint64) -> None:
+        state.fleets["key"] = keys
+        _reset(self.world, state)
+        begin(self.scenario, self._remaining, state)
+
     def _start(self, keys: np.ndarray) -> np.ndarray:
         self._state = State.allocate(self.scenario, self.fleets)
-        self._state.fleets["key"] = keys
-        _reset(self._world, self._state)
-        begin(self.scenario, self._remaining, self._state)
+        self._begin(self._state, keys)
         observations, self._unclaimed_masks = self._look()
         return observations
 
     def _advance(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        (observations, masks), costs = self._blanks(), np.empty(self.fleets)
-        self._run(_step, self._world, self._state, actions, observations, masks, costs)
+        (observations, masks), costs = self.blanks(), np.empty(self.fleets)
+        self.run(_step, self.world, self._state, actions, observations, masks, costs)
         self._unclaimed_masks = masks
         return observations, costs
 
@@ -67,11 +77,12 @@ class FleetSimulator(Simulator):
         return self._look()[1] if masks is None else masks
 
     def _look(self) -> tuple[np.ndarray, np.ndarray]:
-        observations, masks = self._blanks()
-        _observe(self._world, self._state, observations, masks)
+        observations, masks = self.blanks()
+        _observe(self.world, self._state, observations, masks)
         return observations, masks
 
-    def _blanks(self) -> tuple[np.ndarray, np.ndarray]:
+    def blanks(self) -> tuple[np.ndarray, np.ndarray]:
+        """Room for the batch's observations and masks."""
         observations = np.empty((self.fleets, self.layout.size), np.float32)
         return observations, np.empty((self.fleets, self._mask_size), bool)
 

@@ -49,13 +49,13 @@ class LifecycleSimulator(Simulator):
     def _advance(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         observations = np.empty((self.fleets, self.layout.size), np.float32)
         costs = np.empty(self.fleets)
-        self._run(_step, self._world, self._state, self._today, actions, observations, costs)
+        self.run(_step, self._world, self._state, self._today, actions, observations, costs)
         self._today, self._summed = self._today + 1, {}
         return observations, costs
 
     def _masks(self) -> np.ndarray:
         masks = np.zeros((*self._state.due.shape, 1 + self.scenario.operation.flights), bool)
-        self._run(_write_masks, self._world, self._state, self._today, masks)
+        self.run(_write_masks, self._world, self._state, self._today, masks)
         return masks.reshape(self.fleets, -1)
 
     def _entry_names(self) -> list[str]:

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-_SDS_TO_QUANTILE = 1.6448536269514722  # the 95% one
+SDS_TO_QUANTILE = 1.6448536269514722  # the 95% one
 
 
 def failure_risk(
@@ -16,10 +16,10 @@ def failure_risk(
     """
     excess = days - 0.5 - rul
     width = np.where(excess < 0, rul - low, high - rul)
-    return scipy.special.ndtr(excess * _SDS_TO_QUANTILE / np.maximum(width, 1e-6)) * (days > 0)
+    return scipy.special.ndtr(excess * SDS_TO_QUANTILE / np.maximum(width, 1e-6)) * (days > 0)
 
 
 def rul_quantile(rul: np.ndarray, low: np.ndarray, high: np.ndarray, level: float) -> np.ndarray:
     """Any quantile of the same two half normals, but not below zero."""
     width = rul - low if level < 0.5 else high - rul
-    return np.maximum(rul + width * scipy.special.ndtri(level) / _SDS_TO_QUANTILE, 0)
+    return np.maximum(rul + width * scipy.special.ndtri(level) / SDS_TO_QUANTILE, 0)

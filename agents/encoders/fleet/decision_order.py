@@ -9,7 +9,9 @@ import math
 import numpy as np
 
 from agents.encoders.fleet.features import describe
-from agents.encoders.fleet.summary import Summary
+from fleet_env.decisions.ranking import rank_fleet, room_in_closing_slot, take_spares
+from fleet_env.decisions.summary import Summary
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.state import NONE, REPLACE_TODAY
 from fleet_env.runtime.compilation import kernel
 
@@ -17,9 +19,29 @@ DOUBT_DAYS = 2  # a part that is forecast to outlast a slot by less may well not
 SDS_TO_QUANTILE = 1.645
 
 
+def list_options(scenario: FleetScenario) -> np.ndarray:
+    """(choice, 2): how many working and how many failed parts each replaces."""
+    parts = scenario.components
+    most_failed = 0 if scenario.system.replace_on_failure else min(parts, scenario.redundancy + 1)
+    return np.array(
+        [
+            (working, failed)
+            for failed in range(most_failed + 1)
+            for working in range(parts - failed + 1)
+        ]
+    )
+
+
+@kernel
+def start_day(summary: Summary, observations: np.ndarray) -> None:
+    for index in range(len(observations)):
+        rank_fleet(summary, index, observations[index])
+
+
 @kernel
 def ask(
     summary: Summary,
+    options: np.ndarray,
     observations: np.ndarray,
     features: np.ndarray,
     masks: np.ndarray,
@@ -32,7 +54,7 @@ def ask(
         while fleet.served < fleet.queued:
             tail = summary.queue[index, fleet.served]
             fleet.served += 1
-            if _offer(summary, index, seen, tail, masks[rows]):
+            if _offer(summary, options, index, seen, tail, masks[rows]):
                 describe(summary, index, seen, tail, features[rows])
                 asked[rows] = index * summary.aircraft.shape[1] + tail
                 rows += 1
@@ -41,7 +63,9 @@ def ask(
 
 
 @kernel
-def _offer(summary: Summary, index: int, seen: np.ndarray, tail: int, mask: np.ndarray) -> bool:
+def _offer(
+    summary: Summary, options: np.ndarray, index: int, seen: np.ndarray, tail: int, mask: np.ndarray
+) -> bool:
     rules, fleet, aircraft = summary.rules[0], summary.fleets[index], summary.aircraft[index, tail]
     # Waiting is not offered where it is certain to ground the aircraft, nor is giving notice.
     overdue = aircraft.failed > rules.redundancy or (
@@ -49,16 +73,13 @@ def _offer(summary: Summary, index: int, seen: np.ndarray, tail: int, mask: np.n
         and summary.fails_in[index, tail, rules.redundancy - 1] + rules.grace_days <= 0
     )
     too_slow = overdue and rules.notice_days > 0 and fleet.generic_left > 0
-    aircraft.own_room = 0
-    if aircraft.closing != NONE and fleet.visits_left and not too_slow:
-        stored = seen[rules.at_slot_room + tail * rules.columns + aircraft.closing]
-        aircraft.own_room = min(round(stored * rules.components), fleet.tasks_left)
+    aircraft.own_room = 0 if too_slow else room_in_closing_slot(summary, index, seen, tail)
     room = aircraft.own_room or rules.components * _generic_may_pay(summary, index, tail)
     if not room:
         return False
     working = aircraft.unbooked - aircraft.failed if rules.replace_healthy else aircraft.worn
     for choice in range(len(mask)):
-        good, bad = summary.options[choice, 0], summary.options[choice, 1]
+        good, bad = options[choice, 0], options[choice, 1]
         mask[choice] = good <= working and overdue <= bad <= aircraft.failed and good + bad <= room
     return True
 
@@ -91,13 +112,19 @@ def _risk_of_next_in_line(summary: Summary, index: int) -> float:
 
 
 @kernel
-def commit(summary: Summary, asked: np.ndarray, choices: np.ndarray, actions: np.ndarray) -> None:
-    """Write the choices into (fleet, aircraft, component) actions, and take what they use."""
+def commit(
+    summary: Summary,
+    options: np.ndarray,
+    asked: np.ndarray,
+    choices: np.ndarray,
+    displaced: np.ndarray,
+) -> None:
+    """Note the choices and take what they use. `displaced` gets the risk put on a rival."""
     for row in range(len(asked)):
-        good, bad = summary.options[choices[row], 0], summary.options[choices[row], 1]
+        good, bad = options[choices[row], 0], options[choices[row], 1]
         if not good + bad:
             continue
-        index, tail = divmod(asked[row], actions.shape[1])
+        index, tail = divmod(asked[row], displaced.shape[1])
         fleet, aircraft = summary.fleets[index], summary.aircraft[index, tail]
         action = REPLACE_TODAY
         if aircraft.own_room:
@@ -105,14 +132,11 @@ def commit(summary: Summary, asked: np.ndarray, choices: np.ndarray, actions: np
             fleet.tasks_left -= good + bad
             fleet.visits_left -= 1
             if not (fleet.tasks_left and fleet.visits_left):
-                summary.displaced_risk[index, tail] = _risk_of_next_in_line(summary, index)
+                displaced[index, tail] = _risk_of_next_in_line(summary, index)
         else:
             fleet.generic_left -= 1
         for rank in range(aircraft.failed + good):
             if rank < bad or rank >= aircraft.failed:
-                actions[index, tail, summary.order[index, tail, rank]] = action
+                summary.actions[index, tail, summary.order[index, tail, rank]] = action
         aircraft.slack = summary.rules[0].horizon  # it is no longer anyone's rival
-        fleet.leased += max(0, good + bad - fleet.shelf)
-        fleet.shelf = max(0, fleet.shelf - good - bad)
-        for day in range(summary.supply.shape[1]):
-            summary.supply[index, day] -= good + bad
+        take_spares(summary, index, good + bad)

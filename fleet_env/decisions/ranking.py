@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from agents.encoders.fleet.summary import Summary
-from fleet_env.fleet.state import NONE, Record
+from fleet_env.decisions.summary import Summary
+from fleet_env.fleet.state import LEAVE, NONE, Record
 from fleet_env.runtime.compilation import kernel
 
 NEVER = 1e6  # days, or spares where they are unlimited
@@ -11,22 +11,43 @@ JITTER_RATE = 1 / 20
 
 
 @kernel
-def rank_fleets(summary: Summary, observations: np.ndarray) -> None:
-    rules = summary.rules[0]
-    for index in range(len(observations)):
-        fleet, seen = summary.fleets[index], observations[index]
-        fleet.queued, fleet.served = 0, 0
-        fleet.tasks_left, fleet.visits_left = rules.tasks_per_day, rules.aircraft_per_day
-        fleet.generic_left = rules.generic_aircraft
-        if len(summary.memory_rates):
-            _remember(summary, index, seen)
-        for tail in range(summary.aircraft.shape[1]):
-            if _needs_a_look(rules, seen, tail):
-                _rank_parts(summary, index, seen, tail)
-                _find_slots(rules, summary.aircraft[index, tail], seen, tail)
+def rank_fleet(summary: Summary, index: int, seen: np.ndarray) -> None:
+    """Start one fleet's morning."""
+    rules, fleet = summary.rules[0], summary.fleets[index]
+    fleet.queued, fleet.served, fleet.tail = 0, 0, NONE
+    fleet.tasks_left, fleet.visits_left = rules.tasks_per_day, rules.aircraft_per_day
+    fleet.generic_left = rules.generic_aircraft
+    summary.actions[index] = LEAVE
+    if len(summary.memory_rates):
+        _remember(summary, index, seen)
+    for tail, aircraft in enumerate(summary.aircraft[index]):
+        needs_a_look = _needs_a_look(rules, seen, tail) or not rules.skip
+        if needs_a_look or rules.by_age:
+            _find_slots(rules, aircraft, seen, tail)
+            if needs_a_look or aircraft.closing != NONE:
+                rank_parts(summary, index, seen, tail)
                 _enqueue(summary, index, tail)
-        if rules.watch_spares and fleet.queued:
-            _count_spares(summary, index, seen)
+    if rules.watch_spares and fleet.queued:
+        _count_spares(summary, index, seen)
+
+
+@kernel
+def room_in_closing_slot(summary: Summary, index: int, seen: np.ndarray, tail: int) -> int:
+    """How many parts an aircraft could still put in its slot that closes today."""
+    rules, fleet, aircraft = summary.rules[0], summary.fleets[index], summary.aircraft[index, tail]
+    if aircraft.closing == NONE or not fleet.visits_left:
+        return 0
+    stored = seen[rules.at_slot_room + tail * rules.columns + aircraft.closing]
+    return min(round(stored * rules.components), fleet.tasks_left)
+
+
+@kernel
+def take_spares(summary: Summary, index: int, count: int) -> None:
+    fleet = summary.fleets[index]
+    fleet.leased += max(0, count - fleet.shelf)
+    fleet.shelf = max(0, fleet.shelf - count)
+    for day in range(summary.supply.shape[1]):
+        summary.supply[index, day] -= count
 
 
 @kernel
@@ -79,13 +100,14 @@ def _needs_a_look(rules: Record, seen: np.ndarray, tail: int) -> bool:
 
 
 @kernel
-def _rank_parts(summary: Summary, index: int, seen: np.ndarray, tail: int) -> None:
+def rank_parts(summary: Summary, index: int, seen: np.ndarray, tail: int) -> None:
     rules, aircraft = summary.rules[0], summary.aircraft[index, tail]
     order, fails_in = summary.order[index, tail], summary.fails_in[index, tail]
     aircraft.failed, aircraft.worn, aircraft.unbooked = 0, 0, 0
     for position in range(rules.components):
         part, days = tail * rules.components + position, NEVER
-        if seen[rules.at_booking_wait + part] == 1:
+        undecided = summary.actions[index, tail, position] == LEAVE
+        if seen[rules.at_booking_wait + part] == 1 and undecided:
             aircraft.unbooked += 1
             if seen[rules.at_failed + part]:
                 days = -1 - _count(seen[rules.at_failed_days + part], rules.failed_days_scale)
@@ -95,6 +117,8 @@ def _rank_parts(summary: Summary, index: int, seen: np.ndarray, tail: int) -> No
                 if days < rules.attention:
                     days = _corrected(summary, index, part, days)
                     aircraft.worn += 1
+                elif rules.by_age:
+                    days += 1.0 - seen[rules.at_age + part]
         rank = position
         while rank and fails_in[rank - 1] > days:
             order[rank], fails_in[rank] = order[rank - 1], fails_in[rank - 1]
@@ -105,6 +129,7 @@ def _rank_parts(summary: Summary, index: int, seen: np.ndarray, tail: int) -> No
     aircraft.slack = min(fails_in[rules.redundancy], rules.horizon)
     if rules.redundancy:
         aircraft.slack = min(aircraft.slack, fails_in[rules.redundancy - 1] + rules.grace_days)
+    aircraft.margin = aircraft.slack - slot_wait(rules, seen, tail, aircraft.later)
 
 
 @kernel
@@ -114,7 +139,6 @@ def _find_slots(rules: Record, aircraft: Record, seen: np.ndarray, tail: int) ->
         column += 1
     closes = slot_wait(rules, seen, tail, column) == rules.notice_days
     aircraft.closing, aircraft.later = column if closes else NONE, column + closes
-    aircraft.margin = aircraft.slack - slot_wait(rules, seen, tail, aircraft.later)
 
 
 @kernel

@@ -1,10 +1,10 @@
-"""What the encoder works out each morning: slot capacity, spares and the ranking of parts."""
+"""What each morning's observation comes to: slot capacity, spares and the ranking of parts."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from agents.settings import EncoderSettings
 from fleet_env.fleet.observation import Layout
 from fleet_env.fleet.scenario import FleetScenario, today_never_pays
 from fleet_env.runtime.compilation import as_record
@@ -19,6 +19,10 @@ FLEET = np.dtype(
         ("generic_left", "i8"),
         ("shelf", "f8"),  # spares that nobody has claimed
         ("leased", "f8"),
+        ("tail", "i8"),  # the question that is open: its aircraft, or NONE
+        ("rank", "i8"),  # its part
+        ("generic", "i8"),  # whether it is about the generic slot
+        ("accepted", "i8"),  # parts that this visit has taken so far
     ]
 )
 AIRCRAFT = np.dtype(
@@ -36,9 +40,21 @@ AIRCRAFT = np.dtype(
 )
 
 
+class SummarySettings(NamedTuple):
+    """How observations are summarised. `agents.settings.EncoderSettings` explains most of it."""
+
+    attention: float | None = None
+    memory_days: Sequence[float] = ()
+    memory_weights: Sequence[float] = ()
+    forecast_shift: float = 0.0
+    watch_spares: bool = True
+    replace_healthy: bool = False
+    by_age: bool = False  # whether parts that show no wear count too, the oldest first
+    skip: bool = True  # whether to leave out the generic slot where it cannot pay
+
+
 class Summary(NamedTuple):
     rules: np.ndarray  # one record
-    options: np.ndarray  # (choice, 2): how many working and how many failed parts it replaces
     memory_rates: np.ndarray  # (average)
     memory_weights: np.ndarray
     fleets: np.ndarray  # (fleet)
@@ -48,18 +64,15 @@ class Summary(NamedTuple):
     fails_in: np.ndarray  # (fleet, aircraft, rank): days, below 0 once it has failed
     averages: np.ndarray  # (fleet, part, average): of the forecast, in days
     jitter: np.ndarray  # (fleet, part): how far the forecast strays from its first average
-    displaced_risk: (
-        np.ndarray
-    )  # (fleet, aircraft): the risk of failure that its choice put on a rival
+    actions: np.ndarray  # (fleet, aircraft, component): what has been decided today
     supply: np.ndarray  # (fleet, day): spares on the shelf less leases, with no further work
 
     @classmethod
-    def allocate(cls, scenario: FleetScenario, settings: EncoderSettings, fleets: int) -> "Summary":
+    def allocate(cls, scenario: FleetScenario, settings: SummarySettings, fleets: int) -> "Summary":
         aircraft = (fleets, scenario.aircraft)
         parts = (*aircraft, scenario.components)
         return cls(
             _rules(scenario, settings),
-            _options(scenario),
             1 / np.array(settings.memory_days, np.float32),
             np.array(settings.memory_weights, float),
             np.zeros(fleets, FLEET),
@@ -73,25 +86,14 @@ class Summary(NamedTuple):
                 np.float32,
             ),
             np.zeros((fleets, scenario.parts), np.float32),
-            np.zeros(aircraft),
+            np.zeros(parts, np.int64),
             np.zeros((fleets, scenario.repair_days)),
         )
 
 
-def _options(scenario: FleetScenario) -> np.ndarray:
-    parts = scenario.components
-    most_failed = 0 if scenario.system.replace_on_failure else min(parts, scenario.redundancy + 1)
-    return np.array(
-        [
-            (working, failed)
-            for failed in range(most_failed + 1)
-            for working in range(parts - failed + 1)
-        ]
-    )
-
-
-def _rules(scenario: FleetScenario, settings: EncoderSettings) -> np.ndarray:
+def _rules(scenario: FleetScenario, settings: SummarySettings) -> np.ndarray:
     layout, slots, horizon = Layout(scenario), scenario.slots, scenario.lives.horizon
+    no_generic = settings.skip and today_never_pays(scenario)
     whole = {
         "components": scenario.components,
         "columns": 1 + slots.listed,
@@ -100,9 +102,12 @@ def _rules(scenario: FleetScenario, settings: EncoderSettings) -> np.ndarray:
         "notice_days": slots.notice_days,
         "tasks_per_day": as_number(slots.tasks_per_day),
         "aircraft_per_day": as_number(slots.aircraft_per_day),
-        "generic_aircraft": 0 if today_never_pays(scenario) else as_number(slots.generic_aircraft),
+        "generic_aircraft": 0 if no_generic else as_number(slots.generic_aircraft),
         "slots_shared": {slots.tasks_per_day, slots.aircraft_per_day} != {"unlimited"},
         "replace_healthy": settings.replace_healthy,
+        "failed_stay": not scenario.system.replace_on_failure,
+        "by_age": settings.by_age,
+        "skip": settings.skip,
         "watch_spares": settings.watch_spares,
     } | {f"at_{name}": field.start for name, field in layout.fields.items()}
     real = {

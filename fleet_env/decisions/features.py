@@ -1,0 +1,191 @@
+"""A question's features. They are the same for every fleet, and none assumes a kind of part."""
+
+import math
+
+import numpy as np
+
+from fleet_env.decisions import outlook
+from fleet_env.decisions.outlook import (
+    NEAR_DAYS,
+    put,
+    put_days,
+    put_slot_rivals,
+    put_slots,
+    put_spare_rivals,
+    put_spares,
+    put_trend,
+    soft,
+)
+from fleet_env.decisions.ranking import slot_wait
+from fleet_env.decisions.summary import Summary
+from fleet_env.fleet.observation import Layout
+from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.state import NONE, Record
+from fleet_env.prognostics.distribution import SDS_TO_QUANTILE
+from fleet_env.prognostics.sources import load_bank
+from fleet_env.runtime.compilation import as_record, kernel
+
+LIMIT = 4.0  # every feature is within plus and minus this
+MEMORY_DAYS = (3.0, 10.0, 40.0)
+
+
+def _each(prefixes: str, *names: str) -> list[str]:
+    return [f"{prefix}_{name}" for prefix in prefixes.split() for name in names]
+
+
+_SLOTS = " ".join(f"slot{n + 1}" for n in range(outlook.LATER_SLOTS))
+_RIVALS = " ".join(f"rival{n + 1}" for n in range(outlook.RIVALS))
+_SLOT_RIVALS = ["rival_today", *_each("slot1 slot2", "rival_bound", "rival_free")]
+_SPARES = [
+    *_each("shelf", "1", "2", "3"), "leased", "return1", "return1_slack", "return1_rul", "return2",
+    "return3", *_each(_SLOTS, "spare", "balance"), "balance_at_slack",
+    *(f"balance_{days}" for days in outlook.OUTLOOK_DAYS),
+    *_each(_RIVALS, "exists", "slack", "exposed", "today", "first", "margin", "last"),
+]  # fmt: skip
+FEATURES = (
+    "failed", "rul", "rul_near", "rul_spread", "age", "life_left",
+    "risk_now", "risk_slot1", "risk_slot2", "margin_slot1", "margin_slot2",
+    *(f"trend_{days:.0f}" for days in MEMORY_DAYS), "jitter",
+    "redundancy", "exposed", "grounded", "slack", "slack_near", "slack_today",
+    "others", "other_rul", "other_risk", *_each("others_life_left", "least", "mean", "most"),
+    "visit_paid", "slot_room", "gap", "own_slot",
+    *_each(_SLOTS, "wait", "slack", "first_rul", "first_rul_far"),
+    *_SLOT_RIVALS, *_SPARES,
+    *_each("cost", "visit", "failure", "generic", "lease", "grounding"),
+)  # fmt: skip
+_SLOT_RIVAL_COUNT, _SPARE_COUNT = len(_SLOT_RIVALS), len(_SPARES)
+
+
+def constants_of(scenario: FleetScenario) -> np.ndarray:
+    """The mean life of the train split, and the costs as multiples of a replacement."""
+    costs = scenario.costs
+    unit = costs.replacement or max(costs.model_dump().values()) or 1.0
+    return as_record(
+        f8={
+            "mean_life": load_bank(scenario).train.length.mean(),
+            "age_scale": Layout(scenario).fields["age"].scale,
+            "unit": unit,
+            "own_slot": costs.own_slot / unit,
+            "generic_slot": costs.generic_slot / unit,
+            "failure": (costs.failed_extra + costs.unscheduled_visit) / unit,
+            "lease": (costs.lease + costs.lease_day * scenario.repair_days / 2) / unit,
+            "aog_day": costs.aog_day / unit,
+        }
+    )
+
+
+@kernel
+def describe(
+    summary: Summary, constants: Record, index: int, seen: np.ndarray, row: np.ndarray
+) -> None:
+    """Write the open question's features, in the order of `FEATURES`."""
+    rules, fleet = summary.rules[0], summary.fleets[index]
+    tail, aircraft = fleet.tail, summary.aircraft[index, fleet.tail]
+    row[:] = 0
+    at = _put_part(summary, constants, index, seen, row, 0)
+    at = _put_aircraft(summary, constants, index, seen, row, at)
+    at = put(row, at, fleet.accepted > 0)
+    at = put(row, at, 1 if fleet.generic else soft(aircraft.own_room - fleet.accepted - 1))
+    gap = slot_wait(rules, seen, tail, aircraft.later) - rules.notice_days * (1 - fleet.generic)
+    at = put(row, at, 2 * soft(10 * gap / constants.mean_life))
+    at = put_slots(summary, index, seen, tail, row, at)
+    if rules.slots_shared:
+        put_slot_rivals(summary, index, seen, tail, row, at)
+    at += _SLOT_RIVAL_COUNT
+    if rules.watch_spares:
+        rivals_at = put_spares(summary, index, seen, tail, row, at)
+        put_spare_rivals(summary, index, seen, tail, row, rivals_at)
+    at += _SPARE_COUNT
+    visit = constants.generic_slot if fleet.generic else constants.own_slot
+    lease = constants.lease * rules.watch_spares
+    unpaid = visit * (fleet.accepted == 0)
+    for cost in (unpaid, constants.failure, constants.generic_slot, lease, constants.aog_day):
+        at = put(row, at, 2 * cost / (2 + cost))
+    for column in range(len(row)):
+        row[column] = min(max(row[column], -LIMIT), LIMIT)
+
+
+@kernel
+def _put_part(
+    summary: Summary, constants: Record, index: int, seen: np.ndarray, row: np.ndarray, at: int
+) -> int:
+    rules, fleet = summary.rules[0], summary.fleets[index]
+    tail, later = fleet.tail, summary.aircraft[index, fleet.tail].later
+    part = tail * rules.components + summary.order[index, tail, fleet.rank]
+    rul, works = seen[rules.at_rul + part] * rules.horizon, not seen[rules.at_failed + part]
+    waits = slot_wait(rules, seen, tail, later), slot_wait(rules, seen, tail, later + 1)
+    at = put(row, at, not works)
+    at = put(row, at, 2 * seen[rules.at_rul + part] - 1)
+    at = put(row, at, 2 / (1 + rul / NEAR_DAYS))
+    at = put(row, at, soft((rul - seen[rules.at_rul_low + part] * rules.horizon) / NEAR_DAYS))
+    at = put(row, at, _age(rules, constants, seen, part) / constants.mean_life - 0.5)
+    at = put(row, at, 2 * _life_left(rules, constants, seen, part) - 1)
+    at = put(row, at, 2 * _risk(rules, seen, part, rules.notice_days * (1.0 - fleet.generic)))
+    for wait in waits:
+        at = put(row, at, 2 * _risk(rules, seen, part, wait))
+    for wait in waits:
+        at = put(row, at, 2 * soft(_sds_past(rules, seen, part, wait) / -3))
+    return put_trend(summary, index, seen, part, works and rul < rules.horizon, row, at)
+
+
+@kernel
+def _put_aircraft(
+    summary: Summary, constants: Record, index: int, seen: np.ndarray, row: np.ndarray, at: int
+) -> int:
+    """Its redundancy, and its other working parts that have no booking."""
+    rules, fleet = summary.rules[0], summary.fleets[index]
+    tail, aircraft = fleet.tail, summary.aircraft[index, fleet.tail]
+    at = put(row, at, soft(rules.redundancy - aircraft.failed - 1))
+    at = put(row, at, aircraft.failed >= rules.redundancy)
+    at = put(row, at, aircraft.failed > rules.redundancy)
+    at = put_days(row, at, aircraft.slack)
+    at = put(row, at, aircraft.slack < 0.5)
+    count, first, least, total, most = 0, NONE, 1.0, 0.0, 0.0
+    for rank in range(aircraft.failed, aircraft.unbooked):
+        if rank != fleet.rank:
+            part = tail * rules.components + summary.order[index, tail, rank]
+            left = _life_left(rules, constants, seen, part)
+            count, first = count + 1, first if count else part
+            least, total, most = min(least, left), total + left, max(most, left)
+    at = put(row, at, 2 * soft(count / 4))
+    wait = slot_wait(rules, seen, tail, aircraft.later)
+    at = put(row, at, 2 * (1 - seen[rules.at_rul + first]) if count else 0)
+    at = put(row, at, 2 * _risk(rules, seen, first, wait) if count else 0)
+    for left in (least, total / max(count, 1), most):
+        at = put(row, at, 2 * left - 1 if count else 1)
+    return at
+
+
+@kernel
+def _age(rules: Record, constants: Record, seen: np.ndarray, part: int) -> float:
+    stored = seen[rules.at_age + part]
+    return constants.age_scale * stored / max(1 - stored, 1e-6)
+
+
+@kernel
+def _life_left(rules: Record, constants: Record, seen: np.ndarray, part: int) -> float:
+    """As a share of the mean life: by the forecast, or by age while no wear shows."""
+    days = seen[rules.at_rul + part] * rules.horizon
+    if days >= rules.horizon:
+        days = max(days, constants.mean_life - _age(rules, constants, seen, part))
+    return days / constants.mean_life
+
+
+@kernel
+def _sds_past(rules: Record, seen: np.ndarray, part: int, days: float) -> float:
+    """How far `days` is past the forecast, on the two half normals of `failure_risk`."""
+    rul = seen[rules.at_rul + part]
+    excess = (days - 0.5) / rules.horizon - rul
+    width = (
+        rul - seen[rules.at_rul_low + part] if excess < 0 else seen[rules.at_rul_high + part] - rul
+    )
+    return excess * SDS_TO_QUANTILE / max(width, 1e-6)
+
+
+@kernel
+def _risk(rules: Record, seen: np.ndarray, part: int, days: float) -> float:
+    """That the part has failed so many mornings from now."""
+    if seen[rules.at_failed + part] or days <= 0:
+        return seen[rules.at_failed + part]
+    sds = _sds_past(rules, seen, part, days)
+    return 0.0 if sds < -5 else math.erfc(-sds / math.sqrt(2)) / 2
