@@ -11,6 +11,8 @@ import numpy as np
 from fleet_env.errors import InputError
 from fleet_env.files.tables.dates import Unclear, parse_dates
 from fleet_env.files.tables.numbers import parse_numbers
+from fleet_env.files.tables.sheets import WORKBOOK
+from fleet_env.files.tables.values import ERROR, Unreadable
 
 MAX_MAGNITUDE = 1e20  # so that scaling a number, or squaring it, cannot overflow
 _MISSING = {"", "-", "na", "n/a", "nan", "null", "none", "#n/a"}
@@ -28,6 +30,7 @@ class Cells:
     headers: dict[str, str]  # as written
     lines: list[int]
     separator: str
+    epoch: dt.date
 
     def numbers(self, columns: Sequence[str], may_lack: bool = False) -> np.ndarray:
         """(row, column). With `may_lack`, an empty cell or an absent column is NaN."""
@@ -47,8 +50,11 @@ class Cells:
         return values
 
     def is_text(self, column: str) -> bool:
-        """Whether it holds no number at all."""
-        return bool(np.isnan(parse_numbers(self.columns[column], [], self.separator)).all())
+        """Whether it holds no number at all. Cells with no value leave that open."""
+        cells = self.columns[column]
+        if {type(cell) for cell in cells if cell} == {Unreadable}:
+            return False
+        return bool(np.isnan(parse_numbers(cells, [], self.separator)).all())
 
     def durations(
         self, column: str, per_day: float | None = None, may_lack: bool = False
@@ -67,7 +73,7 @@ class Cells:
         if not may_lack:
             self.require(np.array([bool(cell) for cell in cells]), f"{column} is empty")
         try:
-            return parse_dates(cells)
+            return parse_dates(cells, self.epoch)
         except Unclear as unclear:
             raise self.fault(
                 unclear.row, f"{column} is {cells[unclear.row][:40]!r}, {unclear.why}"
@@ -88,17 +94,26 @@ class Cells:
         spellings: dict[str, str] = {}
         tidy = [
             " ".join(unicodedata.normalize("NFC", cell).strip("\0").split())
-            for cell in self.columns[column]
+            for cell in self._column(column)
         ]
         self.require(np.array([bool(name) for name in tidy]), f"the {column} is empty")
         self.require(np.array([len(name) <= 100 for name in tidy]), f"the {column} is too long")
         plain = [not re.search(r"[\x00-\x1f\x7f-\x9f]", name) for name in tidy]
         self.require(np.array(plain), f"the {column} holds a control character")
+        named = [not ERROR.fullmatch(name) for name in tidy]
+        self.require(np.array(named), f"the {column} is a spreadsheet's error value")
         return [spellings.setdefault(name.casefold(), name) for name in tidy]
 
     def require(self, sound: np.ndarray, cause: str) -> None:
         if not sound.all():
             raise self.fault(int(sound.argmin()), cause)
+
+    def require_readable(self, column: str) -> None:
+        for row, cell in enumerate(
+            self.columns.get(column, ()) if self.separator == WORKBOOK else ()
+        ):
+            if isinstance(cell, Unreadable):
+                raise self.fault(row, cell)
 
     def require_unique(self, keys: Sequence[str]) -> None:
         """`keys` says in words what each row is about."""
@@ -111,4 +126,5 @@ class Cells:
         return InputError(f"{self.name}, line {self.lines[row]}: {cause}")
 
     def _column(self, column: str) -> list[str]:
+        self.require_readable(column)
         return self.columns.get(column) or [""] * len(self.lines)

@@ -13,8 +13,7 @@ _WITH_NAME = [
     re.compile(rf"([a-z]+,? )?{first}\W*{second}\W+(?P<year>\d{{4}}|\d{{2}}){_TIME}", re.IGNORECASE)
     for first, second in ((_DAY, _MONTH), (_MONTH, _DAY))
 ]
-_SPREADSHEET_DAY = re.compile(r"[2-6]\d{4}(\.0+)?")
-_SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
+_SPREADSHEET_DAY = re.compile(r"[2-6]\d{4}(\.\d+)?")
 
 
 class Unclear(ValueError):
@@ -23,8 +22,8 @@ class Unclear(ValueError):
         self.row, self.why = row, f"{why}; write dates year first, as in 2027-03-25"
 
 
-def parse_dates(cells: Sequence[str]) -> list[dt.date | None]:
-    """None for an empty cell. A time of day is ignored."""
+def parse_dates(cells: Sequence[str], epoch: dt.date) -> list[dt.date | None]:
+    """None for an empty cell. A time of day is ignored. Day numbers count from `epoch`."""
     matches = [match for cell in cells if (match := _YEAR_LAST.fullmatch(cell))]
     day_first = any(int(match[1]) > 12 or match[2] == "." for match in matches)
     month_first = any(int(match[3]) > 12 for match in matches)
@@ -35,13 +34,13 @@ def parse_dates(cells: Sequence[str]) -> list[dt.date | None]:
             why = "the column mixes" if day_first else "nothing shows which comes first of"
             raise Unclear(row, f"and {why} day and month")
         try:
-            dates.append(_date(cell, day_first) if cell else None)
+            dates.append(_date(cell, day_first, epoch) if cell else None)
         except ValueError:
             raise Unclear(row, "not a date") from None
     return dates
 
 
-def _date(cell: str, day_first: bool) -> dt.date:
+def _date(cell: str, day_first: bool, epoch: dt.date) -> dt.date:
     if match := _YEAR_FIRST.fullmatch(cell):
         return dt.date(int(match[1]), int(match[2] or match[4]), int(match[3] or match[5]))
     if match := _YEAR_LAST.fullmatch(cell):
@@ -52,7 +51,7 @@ def _date(cell: str, day_first: bool) -> dt.date:
             number = 1 + _MONTHS.index(match["month"].lower())
             return dt.date(_year(match["year"]), number, int(match["day"]))
     if _SPREADSHEET_DAY.fullmatch(cell):
-        return _SPREADSHEET_EPOCH + dt.timedelta(float(cell))
+        return epoch + dt.timedelta(float(cell))
     raise ValueError(cell)
 
 

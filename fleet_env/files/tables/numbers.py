@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from fleet_env.files.tables.values import Number
+
 _SPACED = re.compile(r"[-+]?\d{1,3}([ \xa0\u202f\u2009'\u2019]\d{3})+([.,]\d+)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WITH_DECIMAL = {
@@ -28,15 +30,17 @@ def parse_numbers(cells: Sequence[str], context: Iterable[str], separator: str) 
 
 
 def _tidy(cell: str) -> str:
+    if isinstance(cell, Number):
+        return cell
     cell = cell.replace("\N{MINUS SIGN}", "-").removeprefix("'")
     return re.sub(r"[^-+\d.,]", "", cell) if _SPACED.fullmatch(cell) else cell
 
 
 def _decimal_marks(cells: Iterable[str]) -> set[str]:
-    """Those that some cell can only be read with."""
+    """Those that some text cell can only be read with."""
     marks = set()
     for cell in cells:
-        if "." in cell or "," in cell:
+        if ("." in cell or "," in cell) and not isinstance(cell, Number):
             fitting = [mark for mark, pattern in _WITH_DECIMAL.items() if pattern.fullmatch(cell)]
             if len(fitting) == 1:
                 marks.add(fitting[0])
@@ -44,6 +48,8 @@ def _decimal_marks(cells: Iterable[str]) -> set[str]:
 
 
 def _number(cell: str, marks: set[str], point_is_clear: bool) -> float:
+    if isinstance(cell, Number):
+        return float(cell)
     if _EITHER_WAY.fullmatch(cell) and len(marks) != 1:
         return float(cell) if "." in cell and point_is_clear and not marks else math.nan
     for mark in marks or ".":

@@ -13,7 +13,7 @@ from pathlib import Path
 from fleet_env.errors import InputError, require_at_most
 from fleet_env.files.tables.cells import Cells
 from fleet_env.files.tables.sheets import WORKBOOK, Sheet, candidates
-from fleet_env.files.tables.workbooks import Row
+from fleet_env.files.tables.values import Merged, Row, Unreadable
 from fleet_env.files.text import read_bytes
 
 MAX_TABLE_BYTES = 2**26
@@ -63,8 +63,13 @@ def parse_table(content: bytes, name: str, columns: Columns, limit: int) -> Cell
         header, rows = list(columns.required), [*top, *sheet.rows]
         positions = {column: at for at, column in enumerate(header)}
         first_row = next((row for row in rows if not _is_comment(row[1], header, sheet)), rows[0])
+        for row in [first_row] if columns.by_position else top:  # it may be the header
+            _require_readable(row, sheet.name)
         _require_numbers(first_row, sheet.name, columns)
     body = [row for row in rows if not _is_comment(row[1], header, sheet)]
+    if sheet.separator == WORKBOOK:
+        used = set(positions.values())
+        body = [row for row in body if _is_record(row[1], header, used)]
     if body and _TOTALS.fullmatch(next(filter(None, body[-1][1]))):
         body.pop()
     if not body:
@@ -86,7 +91,13 @@ def parse_table(content: bytes, name: str, columns: Columns, limit: int) -> Cell
         {column: header[at] for column, at in positions.items()},
         [number for number, _ in body],
         sheet.separator,
+        sheet.epoch,
     )
+    if sheet.separator == WORKBOOK:
+        for cells in table.columns.values():
+            cells[:] = [cell.value if isinstance(cell, Merged) else cell for cell in cells]
+        for column in columns.required:
+            table.require_readable(column)
     if sheet.legacy:
         _own_up_to_guess(table)
     return table
@@ -129,6 +140,8 @@ def _positions(header: Row, name: str, columns: Columns) -> dict[str, int]:
     others = [
         each for each in names if each not in wanted and each and not each.startswith("unnamed")
     ]
+    if columns.keep_others or not all(counts[column] for column in wanted):
+        _require_readable(header, name)
     kept = [*wanted, *others * columns.keep_others]
     for column in kept:
         if counts[column] > 1:
@@ -142,6 +155,24 @@ def _positions(header: Row, name: str, columns: Columns) -> dict[str, int]:
             raise InputError(f"{place}: the header has no {column} column{hint}")
     positions = {column: at for at, column in enumerate(names)}
     return {column: positions[column] for column in kept if counts[column]}
+
+
+def _require_readable(row: Row, name: str) -> None:
+    for cell in row[1]:
+        if isinstance(cause := getattr(cell, "value", cell), Unreadable):
+            raise InputError(f"{name}, line {row[0]}: {cause}")
+
+
+def _is_record(cells: list[str], header: list[str], used: set[int]) -> bool:
+    """Not the lower part of a merged header or record, nor formulas filled down past the table."""
+    own = {at for at, cell in enumerate(cells) if cell and not isinstance(cell, Merged)}
+    merged = {at: cell for at, cell in enumerate(cells) if isinstance(cell, Merged) and at in used}
+    if any(cell == header[at] for at, cell in merged.items()):
+        # Under a header that spans columns, skipping their names would leave the choice to chance.
+        return not all(at < len(header) and header[at] for at in own)
+    if not own.isdisjoint(used) or any(type(each.value) is Unreadable for each in merged.values()):
+        return True
+    return not merged and not all(isinstance(cells[at], Unreadable) for at in own)
 
 
 def _require_numbers(first: Row, name: str, columns: Columns) -> None:

@@ -1,6 +1,7 @@
 """From a file's bytes to rows of text cells, in each way that it might be split."""
 
 import csv
+import datetime as dt
 import gzip
 import io
 from collections.abc import Iterable, Iterator
@@ -8,14 +9,13 @@ from functools import partial
 from typing import NamedTuple
 
 from fleet_env.errors import InputError, require_at_most
-from fleet_env.files.tables.workbooks import Row, visible_sheets
+from fleet_env.files.tables.values import EPOCH_1900, Row, tidy_text
 from fleet_env.files.text import decode_leniently, unpack
 
 # Commas come late: beside another separator they are decimal commas.
 SEPARATORS = (";", "\t", "|", ",", " ")
 WORKBOOK = ""
 MAX_LINE_CHARACTERS = 1_000_000
-LONGEST_VALUE = 500
 
 
 class Sheet(NamedTuple):
@@ -23,6 +23,7 @@ class Sheet(NamedTuple):
     separator: str
     rows: Iterator[Row]  # without empty ones
     legacy: bool = False  # it is in a code page, which was taken for Windows-1252
+    epoch: dt.date = EPOCH_1900
 
 
 def candidates(content: bytes, name: str, limit: int, max_lines: int) -> list[Sheet]:
@@ -30,8 +31,10 @@ def candidates(content: bytes, name: str, limit: int, max_lines: int) -> list[Sh
     if content.startswith(b"\x1f\x8b"):
         content = unpack(partial(gzip.GzipFile, fileobj=io.BytesIO(content)), name, limit)
     if content.startswith(b"PK\x03\x04"):
+        from fleet_env.files.tables.workbooks import visible_sheets  # openpyxl is slow to import
+
         sheets = visible_sheets(content, name, limit)
-        return [Sheet(place, WORKBOOK, _filled(rows)) for place, rows in sheets]
+        return [Sheet(place, WORKBOOK, _filled(rows), epoch=day) for place, rows, day in sheets]
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name}: an old or protected Excel file; save it as .xlsx or CSV")
     text, legacy = decode_leniently(content, name)
@@ -43,14 +46,8 @@ def candidates(content: bytes, name: str, limit: int, max_lines: int) -> list[Sh
 
 def _filled(rows: Iterator[Row]) -> Iterator[Row]:
     for number, cells in rows:
-        if cells and any(tidy := [cell and _tidy(cell) for cell in cells]):
+        if cells and any(tidy := [cell and tidy_text(cell) for cell in cells]):
             yield number, tidy
-
-
-def _tidy(cell: str) -> str:
-    """A long cell is no header, number, date or name, and patterns would be slow to see that."""
-    cell = cell.strip().strip("\u200b\ufeff")
-    return cell if len(cell) <= LONGEST_VALUE else f"{cell[:LONGEST_VALUE]} [...]"
 
 
 def _split(lines: list[str], separator: str, name: str) -> Iterator[Row]:
