@@ -22,9 +22,15 @@ MAX_FORECAST_DAYS = 100_000_000  # written out one by one, however few rows they
 class Lives:
     """The lives of one split.
 
-    Life `i` fails during its day `length[i]`, so at age `a` its true RUL is `length[i] - 1 - a`.
-    Until age `onset[i]` it shows no wear. From then on its forecasts are the rows of `forecasts`
-    from `first_row[i]`: the RUL in days, its 5% and its 95% quantile. Rows may be shared.
+    Args:
+        length: Life `i` fails during its day `length[i]`, so at age `a` its true RUL is `length[i]
+            - 1 - a`.
+        onset: The age until which each life shows no wear.
+        first_row: Where each life's daily forecasts start, from its onset. Rows may be shared.
+        forecasts: Rows of the RUL in days, its 5% and its 95% quantile.
+
+    Raises:
+        InputError: The arrays do not fit each other, or a value is out of range.
     """
 
     length: np.ndarray
@@ -58,9 +64,18 @@ class Lives:
     def from_forecasts(
         cls, forecasts: Sequence[ArrayLike], lengths: Sequence[int] | None = None
     ) -> Self:
-        """One table of daily (RUL, low, high) rows a life, each ending on the day of its failure.
+        """Build lives from each one's own forecasts.
 
-        `lengths` gives the whole lives in days, where the tables cover only their ends.
+        Args:
+            forecasts: One table of daily (RUL, low, high) rows a life, ending on its day of
+                failure.
+            lengths: The whole lives in days, where the tables cover only their ends.
+
+        Returns:
+            The lives, in the same order.
+
+        Raises:
+            InputError: A table or a length is unsound.
         """
         tables = [np.asarray(each, dtype=np.float32) for each in forecasts]
         misshapen = [each.size > 0 and each.shape[1:] != (3,) for each in tables]
@@ -76,14 +91,21 @@ class Lives:
         return len(self.length)
 
     def forecasts_of(self, life: int) -> np.ndarray:
-        """One life's rows, from its onset to the day of its failure."""
+        """Return the rows of life number `life`, from its onset to the day of its failure."""
         start = self.first_row[life]
         return self.forecasts[start : start + self.length[life] - self.onset[life]]
 
     def days_below(self, horizon: float) -> tuple[np.ndarray, np.ndarray]:
-        """The row and the true RUL of each day with a forecast below `horizon`.
+        """Find the days with a low forecast. Lives that share all their rows count once.
 
-        Lives that share all their rows count once.
+        Args:
+            horizon: The forecast, in days, to be below.
+
+        Returns:
+            Each such day's row in `forecasts`, and its true RUL.
+
+        Raises:
+            InputError: The lives have more than `MAX_FORECAST_DAYS` forecasts.
         """
         firsts, counts = np.unique([self.first_row, self.length - self.onset], axis=1)
         require_at_most(MAX_FORECAST_DAYS, counts.sum(), "days with a forecast, over all lives")
@@ -95,13 +117,20 @@ class Lives:
 
 @dataclass(frozen=True, eq=False)
 class LifeBank:
-    """Lives to train on, other lives to be judged on, and a note on where they come from."""
+    """The lives that a fleet's parts are drawn from.
+
+    Args:
+        train: Lives to train on.
+        test: Other lives, to be judged on.
+        description: Where they come from.
+    """
 
     train: Lives
     test: Lives
     description: str = ""
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the bank to `path`, or raise `InputError` if that cannot be done."""
         arrays = {
             f"{split}.{field.name}": getattr(lives, field.name)
             for split, lives in (("train", self.train), ("test", self.test))
@@ -111,6 +140,7 @@ class LifeBank:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Return the bank saved at `path`, or raise `InputError` if it holds no sound one."""
         with open_archive(Path(path), FORMAT, VERSION) as (header, arrays):
             train, test = (
                 Lives(*(arrays[f"{split}.{field.name}"] for field in fields(Lives)))

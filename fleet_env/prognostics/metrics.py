@@ -43,7 +43,18 @@ class Pairs(NamedTuple):
 
 
 def score_lives(lives: Lives, horizon: int) -> dict[str, Any]:
-    """The metrics of docs/prognostics.md, with forecasts and truth capped at `horizon` days."""
+    """Score forecasts against the true RUL.
+
+    Args:
+        lives: One split of a life bank.
+        horizon: The days at which forecasts and truth are capped.
+
+    Returns:
+        The metrics of docs/prognostics.md, by name.
+
+    Raises:
+        InputError: The lives have no forecasts.
+    """
     pairs = Pairs.of(lives, horizon)
     intervals = {"coverage_90": float(pairs.covered.mean()), "crps": _crps(pairs)}
     return score_points(lives, horizon) | intervals

@@ -17,7 +17,17 @@ SETTLING_CYCLES = 100
 def simulate_wear(
     mean_cycles: float, shape: float, noise_sd: float, rng: np.random.Generator
 ) -> np.ndarray:
-    """Noisy readings of a Gamma process, up to the cycle on which the true wear reaches 1."""
+    """Simulate one brake's wear as a Gamma process.
+
+    Args:
+        mean_cycles: The mean life in flight cycles.
+        shape: The Gamma shape of one cycle's wear.
+        noise_sd: The standard deviation of a reading's noise.
+        rng: The source of randomness.
+
+    Returns:
+        A noisy reading after each cycle, up to the one on which the true wear reaches 1.
+    """
     wear = np.zeros(1)
     while wear[-1] < 1:
         steps = rng.gamma(shape, 1 / (shape * mean_cycles), int(mean_cycles) + 1)
@@ -29,9 +39,18 @@ def simulate_wear(
 def track_lives(
     readings: Sequence[ArrayLike], cycles_per_day: int = 2, horizon: int = 100
 ) -> Lives:
-    """Run the regression over brakes' readings, each ending on the cycle that wore it out.
+    """Run the regression over brakes that wore out.
 
-    A life's forecasts start on the first morning that puts its end within `horizon` days.
+    Args:
+        readings: Each brake's wear after each cycle, ending on the one that wore it out.
+        cycles_per_day: The flight cycles in a day.
+        horizon: Forecasts start on the first morning that puts the end within this many days.
+
+    Returns:
+        One life a brake.
+
+    Raises:
+        InputError: There are no readings, or one is not finite.
     """
     forecasts, lengths = [], []
     for each in readings:

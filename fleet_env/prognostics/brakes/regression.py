@@ -14,8 +14,13 @@ ITERATIONS = 8
 class WearRegression:
     """Wear = slope x cycles + noise, refitted after every cycle. A brake is worn out at 1.
 
-    `readings` holds the measured wear after cycle 1, 2, ... Each attribute has one value for each
-    of those cycles, which uses the readings up to it and no later ones.
+    Each attribute has one value a cycle, which uses the readings up to it and no later ones.
+
+    Args:
+        readings: The measured wear after cycle 1, 2, ...
+
+    Raises:
+        InputError: They are not a row of finite numbers.
     """
 
     def __init__(self, readings: ArrayLike) -> None:
@@ -37,7 +42,17 @@ class WearRegression:
         self.noise_variance = 1 / noise
 
     def rul(self, threshold: float = 0.5) -> np.ndarray:
-        """Cycles until P(wear is past 1) reaches the reliability `threshold`."""
+        """Forecast the RUL after each cycle.
+
+        Args:
+            threshold: The reliability threshold.
+
+        Returns:
+            The cycles until P(wear is past 1) reaches it.
+
+        Raises:
+            InputError: The threshold is not between 0 and 1.
+        """
         if not 0 < threshold < 1:
             raise InputError(f"threshold = {threshold}: should be between 0 and 1")
         slope = np.maximum(self.slope, 1e-9)

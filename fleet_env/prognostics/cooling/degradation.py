@@ -17,8 +17,14 @@ MAX_WEAR_DAYS = 365
 class Degradation:
     """On wear day d the level rises by alpha * rate * exp(rate * d), both drawn anew each day.
 
-    Wear starts once the indicator passes `onset_level`, and the unit fails at `failure_level`.
-    The indicator is the level plus noise.
+    Args:
+        alpha_mean: The mean of alpha, which is normal.
+        alpha_sd: Its standard deviation.
+        rate_mean: The mean of the rate, which is normal.
+        rate_sd: Its standard deviation.
+        noise_sd: That of the noise. The indicator is the level plus noise.
+        onset_level: Wear starts once the indicator passes this.
+        failure_level: The unit fails at this level.
     """
 
     alpha_mean: float
@@ -30,13 +36,23 @@ class Degradation:
     failure_level: float = 22.0
 
     def rises(self, day: int, count: int, rng: np.random.Generator) -> np.ndarray:
-        """`count` draws of the rise in level on one wear day (Eq. 3)."""
+        """Return `count` draws from `rng` of the rise in level on wear day `day` (Eq. 3)."""
         alpha = rng.normal(self.alpha_mean, self.alpha_sd, count)
         rate = rng.normal(self.rate_mean, self.rate_sd, count)
         return alpha * rate * np.exp(np.minimum(rate * day, 50))
 
     def simulate(self, rng: np.random.Generator) -> np.ndarray:
-        """A unit's indicator each morning, from the onset of wear to the day on which it fails."""
+        """Simulate one unit's wear.
+
+        Args:
+            rng: The source of randomness.
+
+        Returns:
+            Its indicator each morning, from the onset of wear to the day on which it fails.
+
+        Raises:
+            InputError: It does not fail within `MAX_WEAR_DAYS`.
+        """
         levels = [self.onset_level]
         for day in range(1, MAX_WEAR_DAYS + 1):
             level = levels[-1] + self.rises(day, 1, rng)[0]
@@ -57,6 +73,18 @@ class Degradation:
 
         The paper takes logarithms of Eq. 3, which loses the days on which the indicator falls.
         Here that regression is the starting point, and the rate is integrated out numerically.
+
+        Args:
+            indicators: Each unit's daily health indicator.
+            noise_sd: The standard deviation of its noise, which is not fitted.
+            onset_level: The indicator at which wear starts.
+            failure_level: The level at which a unit fails.
+
+        Returns:
+            The fitted model.
+
+        Raises:
+            InputError: There are too few days of wear, or an indicator is not finite in them.
         """
         phases = [np.diff(wear_phase(each, onset_level)) for each in indicators]
         days = np.concatenate([[], *(np.arange(1, len(each) + 1) for each in phases)])

@@ -15,11 +15,21 @@ Readings = Sequence[ArrayLike]
 def health_indicators(
     units: Sequence[Readings], window: int = 10, ceiling: float | None = None
 ) -> list[np.ndarray]:
-    """Each unit's daily indicator: a `window`-day mean of reading / (ceiling - the day's peak).
+    """Average each day's reading / (ceiling - the day's peak) over a moving window.
 
-    `ceiling` is the sensor's overall maximum, by default the highest reading given. Only positive
-    readings are valid. A day with none, or whose peak is the ceiling (where Eq. 1 divides by zero),
-    is left out of the mean. The indicator holds its last value over gaps, and is NaN before any.
+    Only positive readings are valid. A day with none, or whose peak is the ceiling (where Eq. 1
+    divides by zero), is left out of the mean.
+
+    Args:
+        units: For each unit and each day, one sensor's readings.
+        window: The days in the mean.
+        ceiling: The sensor's overall maximum, by default the highest reading given.
+
+    Returns:
+        Each unit's daily indicator. It holds its last value over gaps, and is NaN before any.
+
+    Raises:
+        InputError: No reading is valid, one is above the ceiling, or the window is under 1.
     """
     if window < 1:
         raise InputError(f"window = {window}: should be at least 1 day")
@@ -42,10 +52,19 @@ def choose_sensor(
     window: int = 10,
     ceilings: Mapping[str, float] | None = None,
 ) -> tuple[str, float]:
-    """The sensor whose indicator correlates most with the time to failure, and how strongly.
+    """Find the sensor whose indicator correlates most with the time to failure.
 
-    Each sensor maps to its readings on units that ran to failure. Give `ceilings` where you know
-    them: with few units, the days just below the highest reading swamp the correlation.
+    Args:
+        sensors: Each sensor's readings on units that ran to failure.
+        window: The days in the indicator's mean.
+        ceilings: Each sensor's maximum. Give those that you know: with few units, the days just
+            below the highest reading swamp the correlation.
+
+    Returns:
+        The sensor's name, and the absolute correlation.
+
+    Raises:
+        InputError: No indicator varies, or `health_indicators` refuses the arguments.
     """
     strengths = {}
     for name, units in sensors.items():

@@ -20,7 +20,20 @@ WEAR_PHASES_PER_SPLIT = 256
 def track_lives(
     indicators: Sequence[ArrayLike], model: Degradation, particles: int = 1000, seed: int = 0
 ) -> Lives:
-    """Run the particle filter over units' daily indicators, each ending on its day of failure."""
+    """Run the particle filter over units that ran to failure.
+
+    Args:
+        indicators: Each unit's daily indicator, ending on its day of failure.
+        model: How the units wear.
+        particles: The size of the filter.
+        seed: Seeds the random draws.
+
+    Returns:
+        One life a unit, with forecasts from its onset of wear.
+
+    Raises:
+        InputError: There are no units, or an indicator is not finite after the onset.
+    """
     rng = np.random.default_rng(seed)
     phases = [wear_phase(each, model.onset_level) for each in indicators]
     forecasts = [_track(phase, ParticleFilter(model, particles, rng)) for phase in phases]

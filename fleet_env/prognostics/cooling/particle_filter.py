@@ -7,7 +7,13 @@ from fleet_env.prognostics.cooling.degradation import MAX_WEAR_DAYS, Degradation
 
 
 class ParticleFilter:
-    """Give `update` each day's health indicator, starting with the day on which wear sets in."""
+    """Give `update` each day's health indicator, starting with the day on which wear sets in.
+
+    Args:
+        model: How the unit wears.
+        particles: The number of particles.
+        seed: A seed, or a generator to draw from.
+    """
 
     def __init__(
         self, model: Degradation, particles: int = 1000, seed: int | np.random.Generator = 0
@@ -18,7 +24,14 @@ class ParticleFilter:
         self.levels = np.zeros(particles)
 
     def update(self, indicator: float) -> None:
-        """Move the particles one day on (Eq. 5), weigh them by the reading, and resample."""
+        """Move the particles one day on (Eq. 5), weigh them by the reading, and resample.
+
+        Args:
+            indicator: Today's health indicator.
+
+        Raises:
+            InputError: It is not finite.
+        """
         if not np.isfinite(indicator):
             raise InputError(f"the health indicator {indicator} is not a finite number")
         model, count = self._model, len(self.levels)
@@ -34,7 +47,17 @@ class ParticleFilter:
         self.levels = moved[np.searchsorted(weights, evenly * weights[-1])]
 
     def rul_samples(self, horizon: int = MAX_WEAR_DAYS) -> np.ndarray:
-        """The whole days that each particle survives from today, up to `horizon` (Eq. 7)."""
+        """Run each particle on to its failure (Eq. 7).
+
+        Args:
+            horizon: The most days to look ahead.
+
+        Returns:
+            The whole days that each particle survives from today.
+
+        Raises:
+            InputError: `update` has not been called yet.
+        """
         if self._day < 0:
             raise InputError("call update with a health indicator before asking for a forecast")
         rul = np.full(len(self.levels), horizon)
@@ -49,5 +72,5 @@ class ParticleFilter:
         return rul
 
     def rul_distribution(self, horizon: int = MAX_WEAR_DAYS) -> np.ndarray:
-        """P(RUL = 0), ..., P(RUL >= horizon) (Eq. 8). Its running sum is Eq. 10."""
+        """Return P(RUL = 0), ..., P(RUL >= `horizon`) from `rul_samples` (Eq. 8, and 10 summed)."""
         return np.bincount(self.rul_samples(horizon), minlength=horizon + 1) / len(self.levels)

@@ -26,7 +26,13 @@ MAX_ZIP_BYTES = 2**30
 
 @dataclass(frozen=True, eq=False)
 class Engine:
-    """One engine's flights from its first: 3 operating settings and 21 sensors each."""
+    """One engine's flights from its first.
+
+    Args:
+        unit: Its number in its file.
+        settings: The 3 operating settings, one row a flight.
+        sensors: The 21 sensors, one row a flight.
+    """
 
     unit: int
     settings: np.ndarray
@@ -34,7 +40,17 @@ class Engine:
 
 
 def read_engines(path: str | os.PathLike[str]) -> list[Engine]:
-    """The engines of one file in C-MAPSS's form, in order of unit number."""
+    """Read one file in C-MAPSS's form.
+
+    Args:
+        path: A table of 26 columns, with or without a header.
+
+    Returns:
+        Its engines, in order of unit number.
+
+    Raises:
+        InputError: The file cannot be read, or a value or a cycle is missing or unsound.
+    """
     content = read_bytes(Path(path), MAX_FILE_BYTES)
     return _engines(parse_table(content, str(path), ENGINE_TABLE, MAX_FILE_BYTES))
 
@@ -47,7 +63,14 @@ def known_subset(name: str) -> str:
 
 
 class Cmapss:
-    """The data set, as a folder or a zip file that holds `train_FD001.txt` and its fellows."""
+    """The data set. Its methods raise `InputError` for a file that is missing or unsound.
+
+    Args:
+        path: A folder or a zip file that holds `train_FD001.txt` and its fellows.
+
+    Raises:
+        InputError: It is neither.
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
@@ -59,7 +82,18 @@ class Cmapss:
             self._add_zip(str(path), read_bytes(self.path, MAX_FILE_BYTES), nested=False)
 
     def subsets(self, part: str, wanted: Sequence[str] | None = None) -> list[str]:
-        """The `wanted` subsets, or all whose "train" or "test" file is here; at least one."""
+        """Choose subsets.
+
+        Args:
+            part: "train" or "test".
+            wanted: Their names. By default, all whose file of that part is here.
+
+        Returns:
+            At least one name, in order.
+
+        Raises:
+            InputError: A name is unknown, or no file is here.
+        """
         if wanted:
             return sorted({known_subset(name) for each in wanted for name in each.split(",")})
         found = [each for each in SUBSETS if f"{part}_{each}".lower() in self._files]
@@ -68,11 +102,11 @@ class Cmapss:
         return found
 
     def train(self, subset: str) -> list[Engine]:
-        """Engines that ran to failure."""
+        """Return the engines of `subset`, such as "FD001", that ran to failure."""
         return _engines(self._read(f"train_{subset}", ENGINE_TABLE))
 
     def test(self, subset: str) -> tuple[list[Engine], np.ndarray]:
-        """Engines whose records stop early, and each one's true RUL at that point."""
+        """Return the engines of `subset` whose records stop early, and each one's true RUL then."""
         engines = _engines(self._read(f"test_{subset}", ENGINE_TABLE))
         cells = self._read(f"RUL_{subset}", RUL_TABLE)
         truth = cells.numbers(["rul"])[:, 0]
@@ -116,25 +150,17 @@ class Cmapss:
 
 
 def _engines(cells: Cells) -> list[Engine]:
-    name, table, lines = cells.name, cells.numbers(COLUMNS), cells.lines
-    for column in (0, 1):
-        broken = table[:, column] % 1 != 0
-        if broken.any():
-            raise InputError(
-                f"{name}, line {lines[broken.argmax()]}: {COLUMNS[column]} "
-                f"{table[broken.argmax(), column]:g} is not a whole number; is a column missing?"
-            )
+    table = cells.numbers(COLUMNS)
+    for column, row in np.argwhere(table[:, :2].T % 1 != 0):
+        value = f"{COLUMNS[column]} {table[row, column]:g}"
+        raise cells.fault(row, f"{value} is not a whole number; is a column missing?")
     cells.require(table[:, 1] <= MAX_DAYS, f"an engine may fly up to {MAX_DAYS:,} cycles")
     order = np.lexsort((table[:, 1], table[:, 0]))
     engines = []
     for rows in np.split(order, np.flatnonzero(np.diff(table[order, 0])) + 1):
         unit, cycles = int(table[rows[0], 0]), table[rows, 1]
-        wrong = cycles != np.arange(1, len(rows) + 1)
-        if wrong.any():
-            at = int(wrong.argmax())
-            raise InputError(
-                f"{name}, line {lines[rows[at]]}: unit {unit} has cycle {cycles[at]:g} where cycle "
-                f"{at + 1} is due; every cycle from 1 on must be there once"
-            )
+        for at in np.flatnonzero(cycles != np.arange(1, len(rows) + 1)):
+            cause = f"unit {unit} has cycle {cycles[at]:g} where cycle {at + 1} is due"
+            raise cells.fault(rows[at], f"{cause}; every cycle from 1 on must be there once")
         engines.append(Engine(unit, table[rows, 2:5], table[rows, 5:]))
     return engines

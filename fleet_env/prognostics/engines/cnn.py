@@ -84,7 +84,14 @@ class RulNetwork(nn.Module):
 
 @dataclass
 class RulModel:
-    """A trained network with all it needs to forecast from raw C-MAPSS readings."""
+    """A trained network with all it needs to forecast from raw C-MAPSS readings.
+
+    Args:
+        window: The flights that one forecast reads.
+        normaliser: Scales the readings.
+        network: Forecasts the RUL.
+        spread: Gives the intervals.
+    """
 
     window: int
     normaliser: Normaliser
@@ -93,7 +100,20 @@ class RulModel:
 
     @classmethod
     def fit(cls, engines: Sequence[Engine], window: int, epochs: int, seed: int) -> Self:
-        """Train on run-to-failure histories. The spread is left at zero: it needs other engines."""
+        """Train a network.
+
+        Args:
+            engines: Run-to-failure histories.
+            window: The flights that one forecast reads.
+            epochs: The passes over the data.
+            seed: Seeds the random draws.
+
+        Returns:
+            The model. Its spread is zero, since `calibrate` needs other engines.
+
+        Raises:
+            InputError: A flight is in none of C-MAPSS's operating conditions.
+        """
         normaliser = Normaliser.fit(engines)
         samples = [windows(normaliser(engine), window) for engine in engines]
         remaining = np.concatenate([np.arange(len(each))[::-1] for each in samples])
@@ -104,24 +124,38 @@ class RulModel:
         return cls(window, normaliser, network, Spread.zero())
 
     def forecast(self, engine: Engine) -> np.ndarray:
-        """RUL, its 5% and its 95% quantile after each flight, from the first full window on."""
+        """Forecast after each flight, from the first full window on.
+
+        Args:
+            engine: Its history so far.
+
+        Returns:
+            Rows of the RUL, its 5% and its 95% quantile.
+
+        Raises:
+            InputError: It flew in an operating condition that the model never saw.
+        """
         flights = torch.tensor(windows(self.normaliser(engine), self.window))
         with torch.no_grad():
             rul = self.network.eval()(flights).numpy() * RUL_CAP
         return self.spread.around(np.clip(rul, 0, RUL_CAP))
 
     def calibrate(self, rows: np.ndarray, truth: np.ndarray) -> None:
+        """Set the intervals from `rows` forecast for unseen engines, whose RULs were `truth`."""
         self.spread = Spread.fit(rows[:, 0], truth)
 
     def with_intervals(self, rows: np.ndarray) -> np.ndarray:
+        """Return an uncalibrated model's `rows` with this model's intervals."""
         return self.spread.around(rows[:, 0])
 
     def save(self, path: Path) -> None:
+        """Write the model to `path`, or raise `InputError` if that cannot be done."""
         arrays = weights(self.network) | asdict(self.normaliser) | asdict(self.spread)
         save_archive(path, FORMAT, VERSION, {"window": self.window}, arrays)
 
     @classmethod
     def load(cls, path: Path) -> Self:
+        """Return the model saved at `path`, or raise `InputError` if it holds no sound one."""
         with open_archive(path, FORMAT, VERSION) as (header, arrays):
             window = validate(_Header, header, "its header").window
             normaliser = Normaliser.restore(arrays)

@@ -55,7 +55,13 @@ class HistoryNetwork(nn.Module):
 
 @dataclass
 class Ensemble:
-    """Networks trained on the same pooled subsets, and how far to widen each subset's intervals."""
+    """Networks trained on the same pooled subsets.
+
+    Args:
+        drift: Turns readings into their inputs.
+        networks: Their forecasts are averaged.
+        stretches: How far to widen each subset's intervals.
+    """
 
     drift: Drift
     networks: list[HistoryNetwork]
@@ -63,7 +69,19 @@ class Ensemble:
 
     @classmethod
     def fit(cls, engines: Mapping[str, Sequence[Engine]], epochs: int, seed: int) -> Self:
-        """Train one network on run-to-failure histories. Calibrating it needs other engines."""
+        """Train one network.
+
+        Args:
+            engines: Run-to-failure histories, by subset.
+            epochs: The passes over the data.
+            seed: Seeds the random draws.
+
+        Returns:
+            An ensemble of one. Calibrating it needs other engines.
+
+        Raises:
+            InputError: A flight is in none of C-MAPSS's operating conditions.
+        """
         features = Drift.fit(engines)
         histories = [
             torch.from_numpy(features(engine, subset))
@@ -77,11 +95,12 @@ class Ensemble:
 
     @classmethod
     def join(cls, members: Sequence[Self]) -> Self:
-        """One ensemble from several that were fitted to the same engines."""
+        """Return one ensemble from `members` that were fitted to the same engines."""
         networks = [network for member in members for network in member.networks]
         return cls(members[0].drift, networks, dict(members[0].stretches))
 
     def save(self, path: Path) -> None:
+        """Write the ensemble to `path`, or raise `InputError` if that cannot be done."""
         header = {
             "networks": len(self.networks),
             "stretches": {subset: each.factor for subset, each in self.stretches.items()},
@@ -91,6 +110,7 @@ class Ensemble:
 
     @classmethod
     def load(cls, path: Path) -> Self:
+        """Return the ensemble saved at `path`, or raise `InputError` if it holds no sound one."""
         with open_archive(path, FORMAT, VERSION) as (header, arrays):
             stored = validate(_Header, header, "its header")
             if not 1 <= stored.networks <= MAX_NETWORKS:
@@ -104,14 +124,30 @@ class Ensemble:
 
 @dataclass
 class LstmModel:
-    """An ensemble as the forecaster of one subset's engines."""
+    """An ensemble as the forecaster of one subset's engines.
+
+    Args:
+        ensemble: The trained networks.
+        subset: One that they were trained on.
+        window: A history of fewer flights has an incomplete baseline.
+    """
 
     ensemble: Ensemble
     subset: str
     window: int = drift.BASELINE_FLIGHTS
 
     def forecast(self, engine: Engine) -> np.ndarray:
-        """RUL, its 5% and its 95% quantile after each flight, from the first on."""
+        """Forecast after each flight, from the first on.
+
+        Args:
+            engine: Its history so far.
+
+        Returns:
+            Rows of the RUL, its 5% and its 95% quantile.
+
+        Raises:
+            InputError: It flew in an operating condition that the subset does not have.
+        """
         flights = torch.from_numpy(self.ensemble.drift(engine, self.subset))[:, None]
         with torch.no_grad():
             shares = torch.stack([network(flights)[:, 0] for network in self.ensemble.networks])
@@ -119,9 +155,11 @@ class LstmModel:
         return self.with_intervals(rows)
 
     def calibrate(self, rows: np.ndarray, truth: np.ndarray) -> None:
+        """Set the intervals from `rows` forecast for unseen engines, whose RULs were `truth`."""
         self.ensemble.stretches[self.subset] = Stretch.fit(rows, truth)
 
     def with_intervals(self, rows: np.ndarray) -> np.ndarray:
+        """Return an uncalibrated model's `rows` with this model's intervals."""
         return self.ensemble.stretches[self.subset](rows)
 
 

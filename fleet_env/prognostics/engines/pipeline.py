@@ -78,7 +78,19 @@ def train(
 
 
 def load_model(subset: str, folder: Path | None = None, model: str = "cnn") -> Forecaster:
-    """A subset's model from a folder that `train` wrote, or else the shipped one."""
+    """Load a trained RUL model.
+
+    Args:
+        subset: One of "FD001" to "FD004".
+        folder: One that `train` wrote. By default, the shipped models.
+        model: "cnn" or "lstm".
+
+    Returns:
+        The forecaster of that subset's engines.
+
+    Raises:
+        InputError: The model is unknown, or the folder has no sound one for the subset.
+    """
     recipe, folder = recipe_for(model), folder or SHIPPED
     for other, bank in BANKS.items():
         if (folder / bank).exists() and not (folder / BANKS[model]).exists():

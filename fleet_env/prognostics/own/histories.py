@@ -27,17 +27,7 @@ from fleet_env.scenarios.lives import TableLives
 MAX_LINES = 2_000_000  # each becomes hundreds of features
 # A column of true RULs is often kept beside the sensors, and must not be taken for one.
 TABLE = Columns(("unit", "age"), aliases=ALIASES | FORECAST, keep_others=True, max_lines=MAX_LINES)
-NOT_SENSORS = {
-    "unit",
-    "age",
-    "rul",
-    "rul_low",
-    "rul_high",
-    "ttf",
-    "timetofailure",
-    "event",
-    "failed",
-}
+NOT_SENSORS = {*TABLE.required, *FORECAST.values(), "ttf", "timetofailure", "event", "failed"}
 SPANS = (3, 15)  # rows
 FOURIER_FEATURES, RIDGE, FOLDS = 200, 3e-4, 5
 # It learns RULs up to this many horizons, so that a healthy unit's forecast clears the horizon.
