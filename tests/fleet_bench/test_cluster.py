@@ -10,6 +10,8 @@ from agents.checkpoint import Checkpoint
 from tests.support.cluster import two_nodes
 from tests.support.results import without_times
 
+pytestmark = pytest.mark.long
+
 BUSES = "buses/scenario.toml --set days=60 --json"
 TRAIN = f"train {BUSES} --set agents.ppo.fleets=2 --set agents.ppo.rollout_days=32 --episodes 0"
 SPY = """
