@@ -1,6 +1,6 @@
 """The brakes paper's integer program (Eq. 3-12), which groups replacements into hangar visits."""
 
-from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,12 +9,12 @@ from pydantic import Field
 from baselines.assignment import UNPLACED
 from baselines.first_fit import first_fit
 from baselines.outlook import open_waits
+from baselines.planner import FleetPlanner
 from baselines.settings import AgeSettings, RollingSettings
-from baselines.solver import Program, SolverError
+from baselines.solver import Program
 from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.scenario import FleetScenario, Slots
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
-from fleet_env.policy import FleetPolicy
 from fleet_env.prognostics.distribution import rul_quantile
 from fleet_env.scenarios.schema import Money
 
@@ -45,7 +45,7 @@ class AgeGroupingSettings(AgeSettings, GroupingSettings):
     """The forms that replace at a fixed age (Eq. 12). Only the age is tuned."""
 
 
-class Grouping(FleetPolicy):
+class Grouping(FleetPlanner):
     """Every `period_days`, schedules the parts due within the window, and books that period.
 
     The paper's four forms differ in what makes a part due, and in whether they count the set-up.
@@ -55,10 +55,6 @@ class Grouping(FleetPolicy):
         super().__init__(scenario)
         self._settings = settings
         self._set_up = scenario.costs.own_slot * groups
-
-    def reset(self, seeds: Sequence[int]) -> None:
-        self._today = -1
-        self.counts = {"fallbacks": np.zeros(len(seeds))}
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         self._today += 1
@@ -87,11 +83,10 @@ class Grouping(FleetPolicy):
         for fleet in np.unique(fleets):
             own = fleets == fleet
             tasks = (tails[own], waits[own], penalties[own])
-            try:
-                columns[own] = schedule(*tasks, self._set_up, slots)
-            except SolverError:
-                self.counts["fallbacks"][fleet] += 1
-                columns[own] = first_fit(*tasks, seen.booking_wait[fleet], slots)
+            rule = partial(first_fit, *tasks, seen.booking_wait[fleet], slots)
+            columns[own] = self.solve_or(
+                fleet, partial(schedule, *tasks, self._set_up, slots), rule
+            )
         soon = waits[np.arange(len(tails)), columns] < slots.notice_days + settings.period_days
         actions[due] = np.where(soon & (columns != UNPLACED), REPLACE_TODAY + columns, LEAVE)
 
@@ -135,7 +130,7 @@ def schedule(
     set_ups = program.add_variables(np.full(len(keys), set_up))
     visits = Visits(set_ups, keys % aircraft, keys // aircraft)
     program.add_rows(tasks, placed.variables, high=1)
-    _require_visits(program, placed, visits)
+    program.require(np.arange(len(tasks)), placed.variables, set_ups[visit_of])  # Eq. 11
     if slots.tasks_per_visit != "unlimited" and slots.tasks_per_visit < np.bincount(visit_of).max():
         _limit_visits(program, placed, visits, slots.tasks_per_visit)
     _limit_days(program, placed, visits, slots)
@@ -144,18 +139,9 @@ def schedule(
     return chosen
 
 
-def _require_visits(program: Program, placed: Placements, visits: Visits) -> None:
-    """Eq. 11: a task in a slot pays for the visit."""
-    rows = np.tile(np.arange(len(placed.tasks)), 2)
-    variables = np.append(placed.variables, visits.variables[placed.visit_of])
-    program.add_rows(rows, variables, np.repeat([1, -1], len(placed.tasks)), high=0)
-
-
 def _limit_visits(program: Program, placed: Placements, visits: Visits, most: int) -> None:
     """At most so many tasks a visit."""
-    rows = np.append(placed.visit_of, np.arange(len(visits.days)))
-    weights = np.repeat([1, -most], [len(placed.tasks), len(visits.days)])
-    program.add_rows(rows, np.append(placed.variables, visits.variables), weights, high=0)
+    program.require(placed.visit_of, placed.variables, visits.variables, holds=most)
     # Visits come whole. Saying what an aircraft's last one holds spares much branching.
     for tail in np.unique(visits.tails):
         own_visits = visits.tails == tail

@@ -1,19 +1,18 @@
 """Rolling-horizon booking of components, each as near as can be before its target day."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from pydantic import Field
 
 from baselines.assignment import UNPLACED, Tasks, assign
 from baselines.first_fit import first_fit
+from baselines.planner import FleetPlanner
 from baselines.settings import BaselineSettings
-from baselines.solver import SolverError
 from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
-from fleet_env.policy import FleetPolicy
 from fleet_env.scenarios.schema import Money, as_number
 
 
@@ -27,16 +26,12 @@ class ScheduleSettings(BaselineSettings):
     generic_penalty: Money = 1e6
 
 
-class Scheduler(FleetPolicy):
+class Scheduler(FleetPlanner):
     """Every `period_days`, assigns each component that has a target day to one slot (Eq. 7-10)."""
 
     def __init__(self, scenario: FleetScenario, settings: ScheduleSettings) -> None:
         super().__init__(scenario)
         self._schedule = settings
-
-    def reset(self, seeds: Sequence[int]) -> None:
-        self._today = -1
-        self.counts = {"fallbacks": np.zeros(len(seeds))}
 
     def watch(self, seen: Observation) -> None:
         """Take in a morning, whether or not it is one to plan on."""
@@ -63,16 +58,14 @@ class Scheduler(FleetPolicy):
         fixed = np.where(movable, np.inf, seen.booking_wait)
         # Most days, each task's favourite slot already makes a feasible, hence optimal, schedule.
         columns = np.where(np.isfinite(penalties).any(axis=1), penalties.argmin(axis=1), UNPLACED)
-        for fleet in np.flatnonzero(self._overloaded(fixed, movable, waits, columns)):
+        for fleet in np.flatnonzero(self._overloaded(fixed, movable, waits, columns)).tolist():
             own = (fleets == fleet) & (columns != UNPLACED)
             tasks = Tasks(tails[own], waits[own], penalties[own], held[own] < np.inf, fixed[fleet])
-            try:
-                columns[own] = assign(tasks, slots)
-            except SolverError:
-                self.counts["fallbacks"][fleet] += 1
-                unbooked = np.where(tasks.booked[:, None], np.inf, tasks.penalties)
-                bookings = seen.booking_wait[fleet]
-                columns[own] = first_fit(tasks.tails, tasks.waits, unbooked, bookings, slots)
+            unbooked = np.where(tasks.booked[:, None], np.inf, tasks.penalties)
+            rule = partial(
+                first_fit, tails[own], waits[own], unbooked, seen.booking_wait[fleet], slots
+            )
+            columns[own] = self.solve_or(fleet, partial(assign, tasks, slots), rule)
         generic = columns == waits.shape[1]
         stays = (columns == UNPLACED) | ((_days(waits, columns) == held) & ~generic)
         actions[movable] = np.where(stays, LEAVE, REPLACE_TODAY + np.where(generic, 0, columns))

@@ -27,12 +27,17 @@ class InfeasibleError(SolverError):
 @contextmanager
 def calling_solver() -> Iterator[None]:
     """Turn what a solver's library raises, which varies with its version, into a `SolverError`."""
+    # HiGHS keeps a pool of threads for each calling thread, and fails if asked for another size.
+    # Dropping it before and after lets our solves and the user's own take turns.
+    highspy.Highs.resetGlobalScheduler(True)
     try:
         yield
     except SolverError:
         raise
     except Exception as error:
         raise SolverError(f"the solver raised {error!r}") from error
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 @calling_solver()
@@ -43,9 +48,9 @@ def solve(problem: pulp.LpProblem) -> None:
 
 
 class Model:
-    """A mixed-integer program with named variables, many times quicker to build than PuLP's.
+    """A `Program` that is built a named variable and a row at a time.
 
-    As in PuLP, HiGHS gets the variables in order of name. That decides between equal optima.
+    HiGHS gets the variables in order of name. That decides between equal optima.
     """
 
     def __init__(self) -> None:
@@ -61,44 +66,43 @@ class Model:
         self, weights: Mapping[str, float], low: float = -np.inf, high: float = np.inf
     ) -> None:
         """Bound the sum of weight x variable."""
-        self._rows.append((weights, low, high))
+        if weights:
+            self._rows.append((weights, low, high))
 
-    @calling_solver()
     def solve(self) -> dict[str, float]:
         """The variables at the minimum."""
-        highs, names = _new_highs(), sorted(self._variables)
+        program, names = Program(), sorted(self._variables)
         costs, most, whole = np.array([self._variables[name] for name in names], float).T
-        columns = np.arange(len(names), dtype=np.int32)
-        highs.addVars(len(names), np.zeros(len(names)), most)
-        highs.changeColsCost(len(names), columns, costs)
-        highs.changeColsIntegrality(len(names), columns, whole.astype(np.uint8))
-        column_of = {name: column for column, name in enumerate(names)}
+        column_of = dict(zip(names, program.add_variables(costs, most).tolist(), strict=True))
         rows, low, high = zip(*self._rows, strict=True)
-        starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
-        variables = [column_of[name] for row in rows for name in row]
+        variables = np.array([column_of[name] for row in rows for name in row])
         weights = [weight for row in rows for weight in row.values()]
-        highs.addRows(len(rows), low, high, len(weights), starts[:-1], variables, weights)
-        highs.run()
-        _require_optimum(highs)
-        return dict(zip(names, highs.getSolution().col_value, strict=True))
+        program.add_rows(
+            np.repeat(range(len(rows)), [*map(len, rows)]), variables, weights, low, high
+        )
+        return dict(zip(names, program.search(whole), strict=True))
 
 
 class Program:
-    """An integer program as arrays, for those whose relaxation is tight."""
+    """An integer program as arrays, many times quicker to build than PuLP's."""
 
     @calling_solver()
     def __init__(self) -> None:
-        self._highs = _new_highs(presolve="off")
+        self._highs = highspy.Highs()
+        for option, value in ({"output_flag": False, "presolve": "off"} | _OPTIONS).items():
+            self._highs.setOptionValue(option, value)
         self._priority = np.zeros(0)
 
     @calling_solver()
-    def add_variables(self, costs: np.ndarray, most: int = 1, priority: float = 1) -> np.ndarray:
+    def add_variables(
+        self, costs: np.ndarray, most: ArrayLike = 1, priority: float = 1
+    ) -> np.ndarray:
         """Whole numbers from 0 to `most`, one for each cost. Returns their indices.
 
         Branching takes the variable whose fraction times `priority` is largest.
         """
         indices = self._highs.getNumCol() + np.arange(len(costs), dtype=np.int32)
-        self._highs.addVars(len(costs), np.zeros(len(costs)), np.full(len(costs), float(most)))
+        self._highs.addVars(len(costs), np.zeros(len(costs)), np.full(len(costs), most, float))
         self._highs.changeColsCost(len(costs), indices, costs.astype(float))
         self._priority = np.append(self._priority, np.full(len(costs), priority))
         return indices
@@ -109,16 +113,29 @@ class Program:
         rows: ArrayLike,
         variables: np.ndarray,
         weights: ArrayLike = 1,
-        low: float = -np.inf,
-        high: float = np.inf,
+        low: ArrayLike = -np.inf,
+        high: ArrayLike = np.inf,
     ) -> None:
         """Bound the sum of weight x variable over the terms of each distinct value in `rows`."""
         rows, weights = (np.broadcast_to(each, variables.shape) for each in (rows, weights))
         order = np.argsort(rows, kind="stable")
         starts = np.unique(rows[order], return_index=True)[1].astype(np.int32)
-        bounds = (np.full(len(starts), float(each)) for each in (low, high))
+        bounds = (np.full(len(starts), each, float) for each in (low, high))
         terms = (variables[order].astype(np.int32), weights[order].astype(float))
         self._highs.addRows(len(starts), *bounds, len(order), starts, *terms)
+
+    def require(
+        self,
+        rows: np.ndarray,
+        users: np.ndarray,
+        used: np.ndarray,
+        shares: ArrayLike = 1,
+        holds: int = 1,
+    ) -> None:
+        """The `users` of row n take their `shares` of the n-th of `used`, which `holds` so much."""
+        present = np.unique(rows)
+        weights = np.append(np.full(len(users), shares), np.full(len(present), -holds))
+        self.add_rows(np.append(rows, present), np.append(users, used[present]), weights, high=0)
 
     @calling_solver()
     def solve(self, nodes: int = 1) -> np.ndarray:
@@ -127,20 +144,24 @@ class Program:
         A tight relaxation is settled by plain branching in up to `nodes` warm starts. That is many
         times quicker than HiGHS's own search, which takes over if they are not enough.
         """
-        highs = self._highs
         self._nodes_left = nodes
         self._best: tuple[float, np.ndarray | None] = (np.inf, None)
-        if self._branch():
-            if self._best[1] is None:
-                raise InfeasibleError("the program has no solution")
-            return self._best[1]
-        columns = np.arange(highs.getNumCol(), dtype=np.int32)
-        highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
+        if not self._branch():
+            return np.rint(self.search(np.ones(len(self._priority)))).astype(np.int64)
+        if self._best[1] is None:
+            raise InfeasibleError("the program has no solution")
+        return self._best[1]
+
+    @calling_solver()
+    def search(self, whole: np.ndarray) -> list[float]:
+        """The minimum by HiGHS's own search. `whole` says which variables are integers."""
+        highs, columns = self._highs, np.arange(len(whole), dtype=np.int32)
+        highs.changeColsIntegrality(len(columns), columns, whole.astype(np.uint8))
         highs.setOptionValue("presolve", "on")
         highs.clearSolver()
         highs.run()
         _require_optimum(highs)
-        return np.rint(highs.getSolution().col_value).astype(np.int64)
+        return highs.getSolution().col_value
 
     def _branch(self) -> bool:
         """Search depth first. False if it ran out of nodes."""
@@ -166,13 +187,6 @@ class Program:
             settled = settled and self._branch()
         highs.changeColBounds(column, low, high)
         return settled
-
-
-def _new_highs(**options: str) -> Any:
-    highs = highspy.Highs()
-    for option, value in ({"output_flag": False} | _OPTIONS | options).items():
-        highs.setOptionValue(option, value)
-    return highs
 
 
 def _require_optimum(highs: Any) -> None:

@@ -72,7 +72,7 @@ def _windows(scenario: FleetScenario, seed: int) -> Iterator[Window]:
 def _same_optimum(window: Window, literal: list[Visit] | None) -> bool:
     """Where the literal model has no plan, ours must say that it is late."""
     plan = plan_window(window)
-    if plan.fell_back or plan.late != (literal is None):
+    if plan.late != (literal is None):
         return False
     return (
         literal is None

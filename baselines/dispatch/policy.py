@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,10 @@ from baselines.dispatch.corrective import renew_what_is_unsafe
 from baselines.dispatch.exact import solve_exactly
 from baselines.dispatch.genetic import GeneticSettings, evolve
 from baselines.dispatch.plan import Mission, Plan
+from baselines.planner import Planner
 from baselines.settings import BaselineSettings, steps
-from baselines.solver import SolverError
-from fleet_env import Policy, Scenario
+from baselines.solver import InfeasibleError
+from fleet_env import Scenario
 from fleet_env.dispatch.observation import DispatchLayout
 from fleet_env.dispatch.scenario import DispatchScenario
 
@@ -27,7 +29,7 @@ class ExactSettings(BaselineSettings):
         return {"life_weight": steps(0, 10, 0.5)}
 
 
-class MissionPlanner(Policy):
+class MissionPlanner(Planner):
     """A planner that finds no plan falls back on `corrective`, and counts that in `fallbacks`."""
 
     scenario: DispatchScenario
@@ -38,22 +40,21 @@ class MissionPlanner(Policy):
         self._settings = settings
 
     def reset(self, seeds: Sequence[int]) -> None:
+        super().reset(seeds)
         self._generators = [np.random.default_rng(seed) for seed in seeds]
-        self.counts = {"fallbacks": np.zeros(len(seeds))}
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
-        actions, lives = [], self.layout.read(observations).rul_mean
+        plans, lives = [], self.layout.read(observations).rul_mean
         for fleet, hazards in enumerate(self.layout.hazards(observations)):
             mission = Mission.of(self.scenario, hazards)
-            try:
-                plan = self.plan(mission, lives[fleet], self._generators[fleet])
-            except SolverError:
-                plan = None
-            if plan is None or not plan.feasible:
-                self.counts["fallbacks"][fleet] += 1
-                plan = renew_what_is_unsafe(mission)
-            actions.append(plan.action())
-        return np.array(actions)
+            solve = partial(self._feasible_plan, mission, lives[fleet], self._generators[fleet])
+            plans.append(self.solve_or(fleet, solve, partial(renew_what_is_unsafe, mission)))
+        return np.array([plan.action() for plan in plans])
+
+    def _feasible_plan(self, *arguments: Any) -> Plan:
+        if (plan := self.plan(*arguments)) is None or not plan.feasible:
+            raise InfeasibleError("it found no plan that holds the mission's limits")
+        return plan
 
     @abstractmethod
     def plan(

@@ -1,7 +1,6 @@
 """The cheapest plan for a period, by branch and bound."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from baselines.lifecycle.period import Period, ending_cost, first_cost, next_cost
 from baselines.solver import Program
@@ -35,13 +34,13 @@ def pack_exactly(period: Period, sites: np.ndarray) -> np.ndarray:
     shift_of, shift = _groups(site * (days.max() + 1) + days)
     visits = program.add_variables(sites["visit_cost"][site[visit_of]], priority=100)
     shifts = program.add_variables(sites["shift_cost"][site[shift_of]], priority=100)
-    _require(program, at, doing, visits[visit])
-    _require(program, np.arange(len(visits)), visits, shifts[shift[visit_of]])
+    program.require(at, doing, visits[visit])
+    program.require(np.arange(len(visits)), visits, shifts[shift[visit_of]])
 
     # Eq. 5 and 6, as shares of each limit, where it could be passed at all.
     load = jobs["man_hours"][options["job"]] / np.maximum(sites["man_hours"][site], 1e-9)
     tight = (np.bincount(shift, load) > 1)[shift[at]]
-    _require(program, shift[at][tight], doing[tight], shifts, load[at][tight])
+    program.require(shift[at][tight], doing[tight], shifts, load[at][tight])
     _, place = _groups(ground[visit_of])
     taken = 1 / sites["places"][site[visit_of]]
     tight = (np.bincount(place, taken) > 1)[place]
@@ -54,15 +53,6 @@ def _groups(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A member of each group of equal keys, and each member's group."""
     _, member, group = np.unique(keys, return_index=True, return_inverse=True)
     return member, group
-
-
-def _require(
-    program: Program, rows: np.ndarray, users: np.ndarray, used: np.ndarray, shares: ArrayLike = 1
-) -> None:
-    """The `users` of row n take their shares of the n-th of `used`."""
-    present = np.unique(rows)
-    weights = np.r_[np.broadcast_to(shares, len(users)), -np.ones(len(present))]
-    program.add_rows(np.r_[rows, present], np.r_[users, used[present]], weights, high=0)
 
 
 def _steps(period: Period, number: int) -> tuple[np.ndarray, ...]:

@@ -11,6 +11,7 @@ import numpy as np
 from baselines.lifecycle.period import (
     Horizon,
     Period,
+    Readings,
     build_period,
     ending_cost,
     first_cost,
@@ -39,25 +40,16 @@ class Packing(NamedTuple):
 
 @jit
 def plan_quickly(
-    programme: Programme,
-    horizon: Horizon,
-    due_in: np.ndarray,
-    life_left: np.ndarray,
-    ground_site: np.ndarray,
-    maturity: np.ndarray,
-    plans: np.ndarray,
-) -> np.ndarray:
-    """Fill each fleet's plan, and return its first lapse. Turn-arounds are a last resort."""
-    lapses = np.empty(len(plans), np.int64)
-    for fleet in range(len(plans)):
-        seen = (due_in[fleet], life_left[fleet], ground_site[fleet], maturity[fleet])
-        for attempt in range(2):
-            period = build_period(programme, horizon, *seen, attempt == 0)
-            chosen = pack_quickly(period, programme.sites, due_in.shape[1], horizon.period)
-            lapses[fleet] = write_plan(period, chosen, programme.fits.shape[1], plans[fleet])
-            if lapses[fleet] < 0:
-                break
-    return lapses
+    programme: Programme, horizon: Horizon, seen: Readings, fleet: int, plan: np.ndarray
+) -> int:
+    """Fill one fleet's plan, and return its first lapse. Turn-arounds are a last resort."""
+    for attempt in range(2):
+        period = build_period(programme, horizon, seen, fleet, attempt == 0)
+        chosen = pack_quickly(period, programme.sites, plan.shape[1], horizon.period)
+        lapse = write_plan(period, chosen, programme.fits.shape[1], plan)
+        if lapse < 0:
+            break
+    return lapse
 
 
 @jit

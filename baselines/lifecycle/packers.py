@@ -1,7 +1,7 @@
 """The paper's planner: pack each period's tasks as it begins, and carry the plan out."""
 
-from abc import abstractmethod
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,11 @@ from pydantic import Field
 
 from baselines.lifecycle.exact import pack_exactly
 from baselines.lifecycle.heuristic import plan_quickly
-from baselines.lifecycle.period import Horizon, build_period, write_plan
+from baselines.lifecycle.period import Horizon, Readings, build_period, write_plan
+from baselines.planner import Planner
 from baselines.settings import BaselineSettings
-from baselines.solver import SolverError
 from fleet_env import InputError, Policy
-from fleet_env.lifecycle.observation import LifecycleLayout, LifecycleObservation
+from fleet_env.lifecycle.observation import LifecycleLayout
 from fleet_env.lifecycle.programme import Programme
 from fleet_env.lifecycle.scenario import LifecycleScenario
 from fleet_env.runtime.compilation import kernel
@@ -33,7 +33,7 @@ class PackingSettings(BaselineSettings):
         return {"period_days": list(periods), "buffer_days": list(buffers)}
 
 
-class Packer(Policy):
+class QuickPacker(Policy):
     """It packs the rest of a period again when news overtakes the plan.
 
     That is a new prediction, a new year's maturity, a planned task that is no longer possible, or
@@ -56,6 +56,7 @@ class Packer(Policy):
         self._predicted = slice(len(scenario.scheduled.tasks), None)
 
     def reset(self, seeds: Sequence[int]) -> None:
+        super().reset(seeds)
         shape = (len(seeds), self.scenario.aircraft, len(self._programme.tasks))
         self._plans = np.zeros((self._settings.period_days, *shape), np.int8)
         self._known = np.zeros(shape, bool)[..., self._predicted].copy()
@@ -96,54 +97,31 @@ class Packer(Policy):
             float(scenario.scheduled.call_out_cost),
         )
         plans = np.empty((len(fleets), days_left, *self._plans.shape[2:]), np.int8)
-        lapses = self.pack(fleets, seen, horizon, plans)
+        readings = Readings(seen.due_in, seen.life_left, seen.ground_site, seen.maturity)
+        lapses = np.array(
+            [
+                self.pack(fleet, horizon, readings, row, plans[row])
+                for row, fleet in enumerate(fleets)
+            ]
+        )
         self._plans[day:, fleets] = plans.swapaxes(0, 1)
         self._known[fleets] = seen.due_in[..., self._predicted] <= buffer_end
         days_to_lapse = np.where(lapses < 0, days_left, -(-lapses // self._flights))
         self._good_until[fleets] = self._today + np.minimum(days_to_lapse, days_left)
 
-    @abstractmethod
-    def pack(
-        self, fleets: np.ndarray, seen: LifecycleObservation, horizon: Horizon, plans: np.ndarray
-    ) -> np.ndarray:
-        """Fill these fleets' `plans`, (fleet, day, aircraft, task). Returns first lapses, or -1."""
+    def pack(self, fleet: int, horizon: Horizon, seen: Readings, row: int, plan: np.ndarray) -> int:
+        """Fill a fleet's `plan` from its `row` of `seen`. Returns its first lapse, or -1."""
+        return plan_quickly(self._programme, horizon, seen, row, plan)
 
 
-class ExactPacker(Packer):
-    def reset(self, seeds: Sequence[int]) -> None:
-        super().reset(seeds)
-        self.counts = {"fallbacks": np.zeros(len(seeds))}
+class ExactPacker(QuickPacker, Planner):
+    def pack(self, fleet: int, horizon: Horizon, seen: Readings, row: int, plan: np.ndarray) -> int:
+        def solve() -> int:
+            period = build_period(self._programme, horizon, seen, row, False)
+            chosen = pack_exactly(period, self._programme.sites)
+            return write_plan(period, chosen, self._flights, plan)
 
-    def pack(
-        self, fleets: np.ndarray, seen: LifecycleObservation, horizon: Horizon, plans: np.ndarray
-    ) -> np.ndarray:
-        lapses, programme, facts = np.empty(len(fleets), np.int64), self._programme, _facts(seen)
-        for row, fleet in enumerate(fleets):
-            due_in, life_left, ground_site, maturity = (each[row] for each in facts)
-            period = build_period(
-                programme, horizon, due_in, life_left, ground_site, maturity, False
-            )
-            try:
-                chosen = pack_exactly(period, programme.sites)
-            except SolverError:
-                self.counts["fallbacks"][fleet] += 1
-                alone = (each[row : row + 1] for each in (*facts, plans))
-                (lapses[row],) = plan_quickly(programme, horizon, *alone)
-            else:
-                lapses[row] = write_plan(period, chosen, self._flights, plans[row])
-        return lapses
-
-
-class QuickPacker(Packer):
-    def pack(
-        self, fleets: np.ndarray, seen: LifecycleObservation, horizon: Horizon, plans: np.ndarray
-    ) -> np.ndarray:
-        return plan_quickly(self._programme, horizon, *_facts(seen), plans)
-
-
-def _facts(seen: LifecycleObservation) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """What a period is built from."""
-    return seen.due_in, seen.life_left, seen.ground_site, seen.maturity
+        return self.solve_or(fleet, solve, partial(super().pack, fleet, horizon, seen, row, plan))
 
 
 @kernel

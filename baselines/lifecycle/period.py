@@ -56,6 +56,15 @@ class Horizon(NamedTuple):
     call_out_cost: float
 
 
+class Readings(NamedTuple):
+    """A batch's `LifecycleObservation`, in a form that compiled code can take."""
+
+    due_in: np.ndarray
+    life_left: np.ndarray
+    ground_site: np.ndarray
+    maturity: np.ndarray
+
+
 class Period(NamedTuple):
     jobs: np.ndarray
     options: np.ndarray
@@ -63,15 +72,10 @@ class Period(NamedTuple):
 
 @jit
 def build_period(
-    programme: Programme,
-    horizon: Horizon,
-    due_in: np.ndarray,
-    life_left: np.ndarray,
-    ground_site: np.ndarray,
-    maturity: np.ndarray,
-    nights_only: bool,
+    programme: Programme, horizon: Horizon, seen: Readings, fleet: int, nights_only: bool
 ) -> Period:
-    """From one fleet's observation."""
+    due_in, life_left = seen.due_in[fleet], seen.life_left[fleet]
+    ground_site, maturity = seen.ground_site[fleet], seen.maturity[fleet]
     flights = programme.fits.shape[1]
     most = int(np.count_nonzero(due_in <= horizon.buffer_end))
     jobs, options = np.empty(most, JOB), np.empty(most * horizon.period, OPTION)

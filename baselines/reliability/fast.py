@@ -11,7 +11,7 @@ import numpy as np
 from baselines.reliability.options import Options, late_options, list_options
 from baselines.reliability.program import solve_options
 from baselines.reliability.window import Visit, Window
-from baselines.solver import InfeasibleError, SolverError
+from baselines.solver import InfeasibleError
 
 # Pricing more plans than this takes longer than the solver does.
 MOST_PLANS = 5000
@@ -22,17 +22,9 @@ TIE = 1e-4
 class Plan(NamedTuple):
     visits: list[Visit]
     late: bool  # Eq. 19 could not be met, and critical aircraft took the earliest slots instead
-    fell_back: bool = False  # the solver failed
 
 
 def plan_window(window: Window) -> Plan:
-    try:
-        return _optimal_plan(window)
-    except SolverError:
-        return _most_urgent_first(window)
-
-
-def _optimal_plan(window: Window) -> Plan:
     options = list_options(window)
     if window.critical.keys() <= {visit.tail for visit in options}:
         if window.more_never_saves_leases:
@@ -80,7 +72,7 @@ def _best_of_all_plans(window: Window, options: Options) -> list[Visit] | None:
     return [visits[number] for number in chosen if number < len(visits)]
 
 
-def _most_urgent_first(window: Window) -> Plan:
+def most_urgent_first(window: Window) -> Plan:
     """Each critical aircraft in turn takes its cheapest visit that still fits. The others wait."""
     options, visits, late = late_options(window), list[Visit](), False
     for tail, critical in sorted(window.critical.items(), key=lambda item: item[1].day):
@@ -92,4 +84,4 @@ def _most_urgent_first(window: Window) -> Plan:
         if costs:
             visits.append(min(costs, key=costs.__getitem__))
         late |= not costs or visits[-1].day >= critical.day
-    return Plan(visits, late, fell_back=True)
+    return Plan(visits, late)

@@ -1,18 +1,19 @@
 """The rolling horizon: plan a window, carry out its first days, and plan again (Section 2.6)."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from pydantic import Field
 
-from baselines.reliability.fast import plan_window
+from baselines.planner import FleetPlanner
+from baselines.reliability.fast import most_urgent_first, plan_window
 from baselines.reliability.window import build_windows
 from baselines.settings import RollingSettings
 from fleet_env import InputError
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
-from fleet_env.policy import FleetPolicy
 
 MAX_COMPONENTS = 10
 
@@ -35,7 +36,7 @@ class ReliabilitySettings(RollingSettings):
         }
 
 
-class ReliabilityMilp(FleetPolicy):
+class ReliabilityMilp(FleetPlanner):
     """The cheapest plan that keeps each aircraft's risk of being grounded below `risk`."""
 
     def __init__(self, scenario: FleetScenario, settings: ReliabilitySettings) -> None:
@@ -48,8 +49,8 @@ class ReliabilityMilp(FleetPolicy):
         self._settings = settings
 
     def reset(self, seeds: Sequence[int]) -> None:
-        self._today = -1
-        self.counts = {"late_plans": np.zeros(len(seeds)), "fallbacks": np.zeros(len(seeds))}
+        super().reset(seeds)
+        self.counts = {"late_plans": np.zeros(len(seeds))} | self.counts
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         seen, settings = self.layout.read(observations), self._settings
@@ -60,9 +61,11 @@ class ReliabilityMilp(FleetPolicy):
             windows = build_windows(
                 self.scenario, seen, settings.window_days, settings.risk, settings.quiet_risk
             )
-            for fleet, plan in enumerate(map(plan_window, windows)):
+            for fleet, window in enumerate(windows):
+                plan = self.solve_or(
+                    fleet, partial(plan_window, window), partial(most_urgent_first, window)
+                )
                 self.counts["late_plans"][fleet] += plan.late
-                self.counts["fallbacks"][fleet] += plan.fell_back
                 for visit in plan.visits:
                     self._planned_on[fleet, visit.tail, list(visit.components)] = visit.day
         # A part younger than the plan took the place of one that failed, and needs no replacing.

@@ -5,12 +5,16 @@ import numpy as np
 import pytest
 
 from baselines import make_baseline
+from fleet_bench import benchmark
+from fleet_bench.lifecycle.assessment import assess
 from fleet_env import load_scenario
 from fleet_env.rollout import play
 from tests.support.mornings import morning
 from tests.support.worlds import random_scenario
 
 RUN = highspy.Highs.run
+
+pytestmark = pytest.mark.filterwarnings("ignore:a planner fell back")
 
 
 def out_of_time(highs):
@@ -128,3 +132,56 @@ def test_the_dispatch_command_says_that_it_fell_back(cli, break_highs):
     assert "Time limit reached" in cli("dispatch --set stations=1", code=1)
     genetic = cli("dispatch --agent genetic --set agents.genetic.generations=20 --json")
     assert (genetic["feasible"], genetic["optimum"]) == (True, None)
+
+
+PLANNERS = {
+    "reliability": ("cooling", {"days": 400, "aircraft": 40, "spares": 1}),
+    "alarm": ("engines", {"days": 300, "slots": {"aircraft_per_day": 1}}),
+    "grouping": ("brakes", {"days": 30, "system": {"initial_age": [500, 600]}}),
+    "dispatch": ("dispatch", {"days": 2}),
+    "lifecycle": ("lifecycle", {"days": 30}),
+}
+
+
+def play_planner(planner):
+    name, changes = PLANNERS[planner]
+    scenario = load_scenario(name, **changes)
+    return play(make_baseline("milp", scenario), scenario, [0])
+
+
+@pytest.mark.parametrize("planner", PLANNERS)
+def test_a_planner_that_falls_back_warns_with_the_cause(break_highs, planner):
+    break_highs(out_of_memory)
+    with pytest.warns(UserWarning, match="fell back on a simple rule, because .*MemoryError"):
+        play_planner(planner)
+
+
+def solve_on_two_threads():
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 2)
+    highs.maximize(highs.addVariable(0, 3))
+    return highs.getModelStatus(), highs.getObjectiveValue()
+
+
+@pytest.mark.parametrize("planner", PLANNERS)
+def test_planners_and_the_users_own_threaded_solves_take_turns(planner):
+    alone = play_planner(planner)
+    assert solve_on_two_threads() == (highspy.HighsModelStatus.kOptimal, 3)
+    assert play_planner(planner) == alone
+    assert not alone["fallbacks"].any()
+
+
+def test_benchmark_and_assess_warn_of_fallbacks_and_the_table_shows_them(cli, break_highs):
+    line = "benchmark dispatch --agents milp --episodes 2 --workers 1 --set days=3"
+    assert "fallbacks" not in cli(line)
+    break_highs()
+    with pytest.warns(UserWarning, match="agent milp fell back .* in 2 of 2 episodes"):
+        assert "fallbacks" in cli(line)
+    dispatch, life = (
+        load_scenario(each, days=30, split="test") for each in ("dispatch", "lifecycle")
+    )
+    with pytest.warns(UserWarning, match="agent milp fell back .* in 1 of 1 episodes"):
+        benchmark(dispatch, ["milp"], episodes=1, workers=1)
+    with pytest.warns(UserWarning, match="agent milp fell back .* in 2 of 2 episodes"):
+        assess(life, agent="milp", runs=2, workers=1)
