@@ -22,6 +22,7 @@ from fleet_env.scenarios.loading import ScenarioLike, as_scenario
 __all__ = ["export_episodes"]
 
 MAX_EPISODE_VALUES = 2_000_000_000
+VERSIONED = re.compile(r".+-v\d+")
 
 
 def export_episodes(
@@ -64,7 +65,7 @@ def export_episodes(
             dataset = minari.create_dataset_from_buffers(
                 dataset_id, [], env, algorithm_name=agent, requirements=["fleet-env"]
             )
-    except ValueError as error:  # a malformed name, or one that is taken
+    except (ValueError, OSError) as error:  # a name that is taken, or too long
         raise InputError(f"dataset {dataset_id}: {error}") from None
     try:
         for done, buffer in enumerate(buffers, 1):
@@ -78,12 +79,16 @@ def export_episodes(
 
 def _with_version(dataset_id: str) -> str:
     """Minari stores a name that it cannot parse, and can then list no dataset at all."""
-    if not re.fullmatch(r"([-\w]+/)*[-\w]+", dataset_id) or re.fullmatch(r"./[^/]*", dataset_id):
-        raise InputError(
-            f"dataset {dataset_id}: should be like cooling/milp-v0, in letters, digits, - and _, "
-            "with at least two of them before the last /"
-        )
-    return dataset_id if re.search(r"[-\w]-v\d+$", dataset_id) else f"{dataset_id}-v0"
+    *namespace, name = parts = dataset_id.split("/")
+    if not all(re.fullmatch(r"[-\w]+", part) for part in parts):
+        fault = "should be like cooling/milp-v0, in letters, digits, - and _"
+    elif namespace and len(namespace[0]) < 2:
+        fault = "Minari needs at least two characters before the first /"
+    elif any(part.lower() == "data" or VERSIONED.fullmatch(part) for part in namespace):
+        fault = "a part before a / cannot be data or end like -v0, as Minari's own folders do"
+    else:
+        return dataset_id if VERSIONED.fullmatch(name) else f"{dataset_id}-v0"
+    raise InputError(f"dataset {dataset_id}: {fault}")
 
 
 def _buffers(minari: Any, scenario: Scenario, agent: str, seeds: list[int]) -> Iterator[Any]:

@@ -30,6 +30,26 @@ def test_minari_loads_episodes_that_its_environment_replays(cli):
     assert "already exists" in cli(LINE, fails=True)
 
 
+def test_minari_can_still_list_its_datasets_after_any_odd_name(cli):
+    line = "export cooling --agent corrective --episodes 1 --set days=2 --json --"
+    stored = {
+        "plain": "plain-v0",
+        "cooling/milp": "cooling/milp-v0",
+        "cooling/milp-v12": "cooling/milp-v12",
+        "cooling/milp-v": "cooling/milp-v-v0",
+        "cooling/-v1": "cooling/-v1-v0",
+        "cooling/a/data": "cooling/a/data-v0",
+        "kühlung/x": "kühlung/x-v0",
+    }
+    for name, completed in stored.items():
+        assert cli(line, name)["dataset"] == completed
+    malformed = ["", "a b", "x-v1.0", "x-v0\n", "ab/", "/ab/x", "ab//x", "../x", "a/x", "a/b/x"]
+    for name in [*malformed, "data/x", "cooling/data/x", "plain-v0/x", "plain", "x" * 300]:
+        assert f"dataset {name[:9]}" in cli(line, name, fails=True)
+    assert minari.list_local_datasets().keys() == set(stored.values())
+    assert minari.load_dataset("cooling/milp-v0").total_steps == 2
+
+
 def test_a_missing_extra_names_its_install_command(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "minari", None)
     monkeypatch.setitem(sys.modules, "tensorboard", None)
