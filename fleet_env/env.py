@@ -1,66 +1,119 @@
 """Any scenario's simulator as a single Gymnasium environment."""
 
+import dataclasses
+import sys
+from types import FrameType
 from typing import Any
 
 import gymnasium as gym
 import numpy as np
+from gymnasium.envs.registration import EnvSpec
 
-from fleet_env.errors import InputError, suggest
-from fleet_env.kinds import KINDS
-from fleet_env.rendering import FRAMES_A_SECOND, RENDER_MODES, render
-from fleet_env.scenarios.loading import ScenarioLike, load_scenario
-from fleet_env.scenarios.schema import Scenario
-from fleet_env.simulator import Simulator, as_actions
-
-
-def make_simulator(scenario: Scenario, fleets: int) -> Simulator:
-    return KINDS[scenario.kind].load("simulator")(scenario, fleets)
+from fleet_env.arguments import accepts_config, resolve_arguments, take_options
+from fleet_env.episodes import DailyEpisodes, Episodes, row_of
+from fleet_env.episodes import make_simulator as make_simulator
+from fleet_env.rendering import FRAMES_A_SECOND, RENDER_MODES
+from fleet_env.scenarios.loading import ScenarioLike
+from fleet_env.simulator import as_actions
 
 
-class SimulatorEnv(gym.Env[np.ndarray, np.ndarray]):
-    """A batch of one."""
+class SingleEnv(gym.Env[Any, Any]):
+    """A batch of one, of any view."""
 
     metadata: dict[str, Any] = {"render_modes": RENDER_MODES, "render_fps": FRAMES_A_SECOND}  # noqa: RUF012
+    _spec: EnvSpec | None = None
 
-    def __init__(
-        self, scenario: ScenarioLike | None = None, render_mode: str | None = None, **overrides: Any
-    ) -> None:
-        self.scenario = resolve_arguments(scenario, render_mode, overrides)
-        self.render_mode = render_mode
-        self._simulator = make_simulator(self.scenario, 1)
-        self._action_shape = self.scenario.choice_counts.shape
-        self.layout = self._simulator.layout
-        self.observation_space, self.action_space = self._simulator.spaces()
+    def __init__(self, episodes: Episodes, render_mode: str | None) -> None:
+        self._episodes, self._is_plain = episodes, episodes.is_plain
+        self.scenario, self.render_mode = episodes.scenario, render_mode
+        self.observation_space = episodes.observation_space
+        self.action_space = episodes.action_space
+
+    @property
+    def spec(self) -> EnvSpec | None:
+        """Gymnasium's record of the environment. Its `max_episode_steps` follows the scenario."""
+        return self._spec
+
+    @spec.setter
+    def spec(self, spec: EnvSpec | None) -> None:
+        if spec is not None:
+            episodes = self._episodes
+            episodes.limit = min(episodes.limit, _limit_of_make(sys._getframe(1)) or episodes.limit)
+            self._is_plain = episodes.is_plain
+            spec = dataclasses.replace(spec, max_episode_steps=episodes.limit)
+        self._spec = spec
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[np.ndarray, dict[str, Any]]:
+    ) -> tuple[Any, dict[str, Any]]:
         super().reset(seed=seed)
-        return self._simulator.reset([self.np_random])[0], {}
-
-    def step(self, action: np.ndarray) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
-        simulator = self._simulator
-        observations, rewards = simulator.step(as_actions(action, self._action_shape)[None])
-        info = {"metrics": simulator.metrics_of(0)} if simulator.finished else {}
-        return observations[0], rewards.item(), False, simulator.finished, info
+        self._episodes.generators[0] = self.np_random
+        return row_of(self._episodes.reset(), 0), self._episodes.infos()[0]
 
     def render(self) -> Any:
         """The latest observation as text, or as a (height, width, 3) picture."""
-        return render(self._simulator, 0, self.render_mode)
+        return self._episodes.render(0, self.render_mode)
 
     def action_masks(self) -> np.ndarray:
         """Which choices are possible, flat, entry by entry, as sb3-contrib takes them."""
-        return self._simulator.masks()[0]
+        return self._episodes.masks()[0]
+
+    def _step_with_options(self, actions: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        """A view's `step` goes straight to its simulator where it can, which is twice as fast."""
+        observations, rewards, truncated = self._episodes.step(actions)
+        info = self._episodes.infos()[0]
+        return row_of(observations, 0), rewards.item(), False, truncated.item(), info
 
 
-def resolve_arguments(
-    scenario: ScenarioLike | None, render_mode: str | None, overrides: dict[str, Any]
-) -> Scenario:
-    """The scenario that an environment's constructor was asked for."""
-    if scenario is None:
-        raise InputError("a fleet needs scenario=: a name, the path of a TOML file, or a Scenario")
-    if render_mode is not None and render_mode not in RENDER_MODES:
-        raise InputError(
-            f"render_mode = {render_mode!r}, {suggest(str(render_mode), RENDER_MODES)}"
-        )
-    return load_scenario(scenario, **overrides)
+class SimulatorEnv(SingleEnv):
+    """One fleet, a day a step.
+
+    Args:
+        scenario: A name, a path or a `Scenario`; or a dictionary of all these arguments.
+        render_mode: `"rgb_array"` or `"ansi"`.
+        **overrides: The options `info_keys`, `dict_observation`, `padded_mask` and
+            `max_episode_steps`, and values of the scenario to change.
+
+    Raises:
+        InputError: An argument cannot be used. For an unknown keyword, it is also a `TypeError`.
+    """
+
+    @accepts_config
+    def __init__(
+        self, scenario: ScenarioLike | None = None, render_mode: str | None = None, **overrides: Any
+    ) -> None:
+        options = take_options(overrides)
+        scenario = resolve_arguments(scenario, render_mode, overrides)
+        super().__init__(DailyEpisodes(scenario, 1, options), render_mode)
+        self._simulator = self._episodes.daily
+        self._action_shape = self.scenario.choice_counts.shape
+        self.layout = self._simulator.layout
+
+    def step(self, action: np.ndarray) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        simulator, actions = self._simulator, as_actions(action, self._action_shape)[None]
+        if not self._is_plain:
+            return self._step_with_options(actions)
+        observations, rewards = simulator.step(actions)
+        if simulator.finished:
+            return (
+                observations[0],
+                rewards.item(),
+                False,
+                True,
+                {"metrics": simulator.metrics_of(0)},
+            )
+        return observations[0], rewards.item(), False, False, {}
+
+
+def _limit_of_make(caller: FrameType) -> int | None:
+    """The limit of the `TimeLimit` that `gym.make` is about to add, if that is the caller.
+
+    An episode that it cuts must end with `metrics`, and `gym.make` tells the environment nothing:
+    it leaves the limit out of both the keywords and the spec. So it is read from the call itself.
+    """
+    if caller.f_globals.get("__name__") != EnvSpec.__module__:
+        return None
+    limit = caller.f_locals.get("max_episode_steps")
+    if limit is None:
+        limit = getattr(caller.f_locals.get("env_spec"), "max_episode_steps", None)
+    return limit if isinstance(limit, int) and limit > 0 else None

@@ -18,6 +18,18 @@ class MissingExtra(InputError, ImportError):
     """An optional library is not installed."""
 
 
+class UnknownKeys(InputError):
+    """Settings hold `keys` that their table does not take."""
+
+    def __init__(self, message: str, keys: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.keys = list(keys)
+
+
+class UnknownKeyword(InputError, TypeError):
+    """A constructor was given a keyword that it does not take. `gym.make` raises it anew."""
+
+
 @contextmanager
 def blaming(origin: str) -> Iterator[None]:
     """Say which file or agent an `InputError` from further in is about."""

@@ -2,80 +2,104 @@
 
 from typing import Any
 
-import gymnasium as gym
 import numpy as np
 from gymnasium.error import ResetNeeded
-from gymnasium.utils import seeding
-from gymnasium.vector import AutoresetMode, VectorEnv
-from gymnasium.vector.utils import batch_space
+from gymnasium.vector import AutoresetMode
 
+from fleet_env.arguments import accepts_config, resolve_arguments, take_options
+from fleet_env.decisions.episodes import DecisionEpisodes
 from fleet_env.decisions.features import FEATURES
-from fleet_env.decisions.simulator import DecisionSimulator
-from fleet_env.scenarios.loading import ScenarioLike, load_scenario
+from fleet_env.env import SingleEnv
+from fleet_env.scenarios.loading import ScenarioLike
+from fleet_env.vector import BatchEnv
+
+_ANSWERS = {0: np.array([False]), 1: np.array([True])}
+_WHOLE_NUMBERS = (int, np.int64)
 
 
-class DecisionEnv(gym.Env[np.ndarray, Any]):
-    """Replace this part in this slot?"""
+class DecisionEnv(SingleEnv):
+    """Keep a fleet flying by answering one question a step: replace this part in this slot?
+
+    Args:
+        scenario: A fleet: a name, a path or a `Scenario`; or a dictionary of all these arguments.
+        render_mode: `"rgb_array"` or `"ansi"`.
+        reward: `"shaped"`, or `"cost"` for minus the step's cost times `reward_scale`.
+        skip: False asks every question to which yes is possible.
+        **overrides: The options `info_keys`, `dict_observation`, `padded_mask` and
+            `max_episode_steps`, and values of the scenario to change.
+
+    Attributes:
+        feature_names: What each value of an observation is.
+
+    Raises:
+        InputError: An argument cannot be used. For an unknown keyword, it is also a `TypeError`.
+    """
 
     feature_names = FEATURES
 
+    @accepts_config
     def __init__(
-        self, scenario: ScenarioLike, *, reward: str = "shaped", skip: bool = True, **overrides: Any
+        self,
+        scenario: ScenarioLike | None = None,
+        render_mode: str | None = None,
+        *,
+        reward: str = "shaped",
+        skip: bool = True,
+        **overrides: Any,
     ) -> None:
-        self.scenario = load_scenario(scenario, **overrides)
-        self._simulator = DecisionSimulator(self.scenario, 1, reward, skip)
-        self.observation_space, self.action_space = self._simulator.spaces()
+        options = take_options(overrides)
+        scenario = resolve_arguments(scenario, render_mode, overrides)
+        episodes = DecisionEpisodes(scenario, 1, options, reward, skip)
+        super().__init__(episodes, render_mode)
+        self._simulator = episodes.simulator
 
-    def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[np.ndarray, dict[str, Any]]:
-        super().reset(seed=seed)
-        return self._simulator.reset([self.np_random])[0], {}
-
-    def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         simulator = self._simulator
         if simulator.steps["finished"][0]:
             raise ResetNeeded("call reset after an episode's last step")
-        questions = simulator.step(action)
-        reward, cost, days, finished, *_ = simulator.steps[0].item()
+        if not self._is_plain:
+            return self._step_with_options(action)
+        answers = _ANSWERS.get(action) if type(action) in _WHOLE_NUMBERS else None
+        questions = simulator.step(action) if answers is None else simulator.step_unchecked(answers)
+        reward, cost, days, finished = simulator.steps.item(0)[:4]
         info = {"cost": cost, "days": days}
         if finished:
             info["metrics"] = simulator.daily.metrics_of(0)
         return questions[0], reward, False, finished, info
 
 
-class DecisionVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
-    metadata: dict[str, Any] = {"autoreset_mode": AutoresetMode.NEXT_STEP}  # noqa: RUF012
+class DecisionVectorEnv(BatchEnv):
+    """What `gym.make_vec` returns for the decision view. Episodes end at different steps.
+
+    Args:
+        num_envs: How many fleets.
+        scenario: A fleet: a name, a path or a `Scenario`.
+        render_mode: `"rgb_array"` or `"ansi"`.
+        reward: `"shaped"` or `"cost"`.
+        skip: False asks every question to which yes is possible.
+        threads: How many to use. By default, a large batch is shared among the cores.
+        autoreset_mode: Any of Gymnasium's.
+        **overrides: The single environment's options, and values of the scenario to change.
+
+    Raises:
+        InputError: An argument cannot be used. For an unknown keyword, it is also a `TypeError`.
+    """
+
+    feature_names = FEATURES
 
     def __init__(
         self,
-        num_envs: int,
-        scenario: ScenarioLike,
+        num_envs: int = 1,
+        scenario: ScenarioLike | None = None,
+        render_mode: str | None = None,
         *,
         reward: str = "shaped",
         skip: bool = True,
         threads: int | None = None,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
         **overrides: Any,
     ) -> None:
-        self.scenario = load_scenario(scenario, **overrides)
-        self._simulator = DecisionSimulator(self.scenario, num_envs, reward, skip)
-        self._simulator.daily.use_threads(threads)
-        self.num_envs = num_envs
-        self.single_observation_space, self.single_action_space = self._simulator.spaces()
-        self.observation_space = batch_space(self.single_observation_space, num_envs)
-        self.action_space = batch_space(self.single_action_space, num_envs)
-
-    def reset(self, *, seed: Any = None, options: Any = None) -> tuple[np.ndarray, dict[str, Any]]:
-        seeds = [None if seed is None else seed + index for index in range(self.num_envs)]
-        self._generators = [seeding.np_random(each)[0] for each in seeds]
-        return self._simulator.reset(self._generators), {}
-
-    def step(self, actions: np.ndarray) -> tuple[Any, ...]:
-        simulator, steps = self._simulator, self._simulator.steps
-        ended = np.flatnonzero(steps["finished"])
-        questions = simulator.step(actions)
-        if len(ended):
-            questions = simulator.reset(self._generators, ended.tolist())
-        info = {"cost": steps["cost"].copy(), "days": steps["days"].copy()}
-        never = np.zeros(self.num_envs, bool)
-        return questions, steps["reward"].copy(), never, steps["finished"].copy(), info
+        options = take_options(overrides)
+        scenario = resolve_arguments(scenario, render_mode, overrides)
+        episodes = DecisionEpisodes(scenario, num_envs, options, reward, skip, threads)
+        super().__init__(episodes, render_mode, autoreset_mode)

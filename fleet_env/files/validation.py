@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
-from fleet_env.errors import InputError, quote, suggest
+from fleet_env.errors import InputError, UnknownKeys, quote, suggest
 
 MAX_DEPTH = 32
 MAX_NAMED_FAULTS = 20
@@ -36,7 +36,10 @@ def validate(model: type[AnyTable], values: Mapping[str, Any], origin: str) -> A
         named, others = error.errors()[:MAX_NAMED_FAULTS], error.error_count() - MAX_NAMED_FAULTS
         faults = dict.fromkeys(_describe(model, fault) for fault in named)
         more = f"; and {others:,} more" * (others > 0)
-        raise InputError(f"{origin}: {'; '.join(faults)}{more}") from None
+        message = f"{origin}: {'; '.join(faults)}{more}"
+        unknown = [each["loc"] for each in named if each["type"] == "extra_forbidden"]
+        keys = [".".join(_locate(model, each)[0]) for each in unknown]
+        raise (UnknownKeys(message, keys) if keys else InputError(message)) from None
 
 
 def require_plain(values: Any, origin: str, place: tuple[Any, ...] = ()) -> None:
