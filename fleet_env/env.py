@@ -59,7 +59,7 @@ class SingleEnv(gym.Env[Any, Any]):
         return self._episodes.masks()[0]
 
     def _step_with_options(self, actions: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
-        """A view's `step` goes straight to its simulator where it can, which is twice as fast."""
+        """A view's `step` goes straight to its simulator where it can, which is faster."""
         observations, rewards, truncated = self._episodes.step(actions)
         info = self._episodes.infos()[0]
         return row_of(observations, 0), rewards.item(), False, truncated.item(), info

@@ -30,11 +30,11 @@ class BatchEnv(SubEnvs, VectorEnv[Any, np.ndarray, np.ndarray]):
         self, episodes: Episodes, render_mode: str | None, autoreset_mode: AutoresetMode | str
     ) -> None:
         try:
-            self._mode = AutoresetMode(autoreset_mode)
+            self.autoreset_mode = AutoresetMode(autoreset_mode)
         except ValueError:
             known = suggest(str(autoreset_mode), [each.value for each in AutoresetMode])
             raise InputError(f"autoreset_mode = {quote(autoreset_mode)}, {known}") from None
-        self.metadata = self.metadata | {"autoreset_mode": self._mode}
+        self.metadata = self.metadata | {"autoreset_mode": self.autoreset_mode}
         self._adopt(episodes, render_mode)
         self.num_envs = episodes.fleets
         self.single_observation_space = episodes.observation_space
@@ -80,7 +80,7 @@ class BatchEnv(SubEnvs, VectorEnv[Any, np.ndarray, np.ndarray]):
         info = self._flagged(columns, self._everyone) if columns else {}
         if episodes.ended:
             metrics = {"metrics": episodes.daily.metrics()} if episodes.ends_with_metrics else {}
-            if self._mode is AutoresetMode.SAME_STEP:
+            if self.autoreset_mode is AutoresetMode.SAME_STEP:
                 final = np.full(self.num_envs, None)
                 for row in episodes.ended:
                     final[row] = row_of(observations, row)
@@ -139,7 +139,7 @@ class BatchEnv(SubEnvs, VectorEnv[Any, np.ndarray, np.ndarray]):
     def _step_and_reset(self, actions: np.ndarray) -> tuple[Any, np.ndarray, np.ndarray]:
         """The fleets that ended on the last step start anew, and the others go on."""
         episodes, ended = self._episodes, self._episodes.ended
-        if self._mode is AutoresetMode.DISABLED:
+        if self.autoreset_mode is AutoresetMode.DISABLED:
             raise ResetNeeded("autoreset is disabled, so call reset after an episode's last step")
         if len(ended) == self.num_envs:
             return episodes.reset(), np.zeros(self.num_envs), np.zeros(self.num_envs, bool)

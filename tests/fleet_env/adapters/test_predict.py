@@ -10,6 +10,7 @@ from fleet_bench import benchmark
 from fleet_bench.jobs.agent_specs import make_agent
 from fleet_env import InputError, Policy, load_scenario
 from fleet_env.adapters.sb3 import FleetVecEnv
+from fleet_env.decisions.policy import DecisionPolicy
 from fleet_env.env import SimulatorEnv
 from fleet_env.rollout import play
 from tests.support.lifecycles import random_lifecycle
@@ -149,3 +150,11 @@ def test_what_does_not_fit_is_refused():
     second = envs.step(spy.predict(first)[0])[0]
     with pytest.raises(InputError, match="must start together"):
         spy.predict(np.array([first[0], second[1]]), episode_start=np.array([True, False]))
+
+
+def test_a_decision_policy_predicts_from_dictionary_observations():
+    scenario = small("cooling")
+    policy = DecisionPolicy(scenario, lambda questions: questions.sum(axis=1) % 1 < 0.3)
+    costs = loop(policy, SimulatorEnv(scenario, dict_observation=True), [0, 1])
+    assert costs == play(policy, scenario, [0, 1])["cost"].tolist()
+    assert all(costs)
