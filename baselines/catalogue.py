@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from baselines.alarm import Alarm, AlarmSettings
+from baselines.answers import CONTROLS, BlindAnswers
 from baselines.dispatch import policy as dispatch
 from baselines.dispatch.genetic import GeneticSettings
 from baselines.fixed_age import FixedAge
@@ -78,6 +79,7 @@ def _fleet_recipes(scenario: FleetScenario) -> dict[str, Recipe]:
             "grouping": Recipe(partial(Grouping, groups=True), GroupingSettings),
         }[planner],
         "lookahead": Recipe(Lookahead, LookaheadSettings),
+        **{name: Recipe(partial(BlindAnswers, chance=each)) for name, each in CONTROLS.items()},
     }
 
 

@@ -9,11 +9,10 @@ from typing import Any
 
 import highspy
 import numpy as np
-import pulp
 from numpy.typing import ArrayLike
 
 # Feasibility jump costs more than all the rest on programs this small.
-_OPTIONS = {"threads": 1, "mip_rel_gap": 0.0, "mip_heuristic_run_feasibility_jump": False}
+OPTIONS = {"threads": 1, "mip_rel_gap": 0.0, "mip_heuristic_run_feasibility_jump": False}
 
 
 class SolverError(RuntimeError):
@@ -38,13 +37,6 @@ def calling_solver() -> Iterator[None]:
         raise SolverError(f"the solver raised {error!r}") from error
     finally:
         highspy.Highs.resetGlobalScheduler(True)
-
-
-@calling_solver()
-def solve(problem: pulp.LpProblem) -> None:
-    """Leave the optimum in the problem's variables."""
-    problem.solve(pulp.HiGHS(msg=False, **_OPTIONS))
-    _require_optimum(problem.solverModel)
 
 
 class Model:
@@ -89,7 +81,7 @@ class Program:
     @calling_solver()
     def __init__(self) -> None:
         self._highs = highspy.Highs()
-        for option, value in ({"output_flag": False, "presolve": "off"} | _OPTIONS).items():
+        for option, value in ({"output_flag": False, "presolve": "off"} | OPTIONS).items():
             self._highs.setOptionValue(option, value)
         self._priority = np.zeros(0)
 
@@ -160,7 +152,7 @@ class Program:
         highs.setOptionValue("presolve", "on")
         highs.clearSolver()
         highs.run()
-        _require_optimum(highs)
+        require_optimum(highs)
         return highs.getSolution().col_value
 
     def _branch(self) -> bool:
@@ -189,8 +181,7 @@ class Program:
         return settled
 
 
-def _require_optimum(highs: Any) -> None:
-    """The status comes from HiGHS itself, since PuLP's differs between its versions."""
+def require_optimum(highs: Any) -> None:
     status = highs.getModelStatus()
     if status == highspy.HighsModelStatus.kInfeasible:
         raise InfeasibleError("the program has no solution")

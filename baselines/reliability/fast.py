@@ -33,6 +33,10 @@ def plan_window(window: Window) -> Plan:
                     return Plan(visits, late=False)
         with suppress(InfeasibleError):
             return Plan(solve_options(window, options, set(window.critical)), late=False)
+    return late_plan(window)
+
+
+def late_plan(window: Window) -> Plan:
     return Plan(solve_options(window, late_options(window), required=set()), late=True)
 
 

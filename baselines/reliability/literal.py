@@ -1,12 +1,14 @@
-"""Eq. 11-22 as the paper writes them. It is the reference that the fast model is tested against."""
+"""Eq. 11-22 as the paper writes them. `agents.milp.solver` runs this, and so do the tests."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pulp
 
+from baselines.pulp_solvers import solve
 from baselines.reliability.window import Visit, Window
-from baselines.solver import InfeasibleError, solve
+from baselines.solver import InfeasibleError
 from baselines.subsets import subsets
 from fleet_env.scenarios.schema import as_number
 
@@ -21,8 +23,24 @@ def objective(window: Window, visits: list[Visit]) -> float:
     return repairs + fees + window.lease_cost(visits)
 
 
-def solve_literal(window: Window) -> tuple[float, list[Visit]] | None:
+def solve_literal(window: Window, solver: str = "HiGHS") -> tuple[float, list[Visit]] | None:
     """The optimum of Eq. 16 and a plan that reaches it, or None if Eq. 19 cannot be met."""
+    problem, visits, replaced = formulate(window)
+    try:
+        solve(problem, solver)
+    except InfeasibleError:
+        return None
+    components = range(window.scenario.components)
+    plan = [
+        Visit(a, s[0], s[1], tuple(c for c in components if replaced[a, c, s].value() > 0.5))
+        for (a, s), visit in visits.items()
+        if visit.value() > 0.5
+    ]
+    return problem.objective.value(), plan
+
+
+def formulate(window: Window) -> tuple[pulp.LpProblem, dict[Any, Any], dict[Any, Any]]:
+    """The program, its Y by aircraft and slot, and its X by aircraft, component and slot."""
     scenario, costs, problem = window.scenario, window.scenario.costs, pulp.LpProblem("literal")
     tails, components = range(scenario.aircraft), range(scenario.components)
     # A slot is (day, generic).
@@ -44,8 +62,9 @@ def solve_literal(window: Window) -> tuple[float, list[Visit]] | None:
         problem.addConstraint(result <= big * positive)
         return result
 
-    visits = {(a, s): binary("y", a, *s) for a in tails for s in slots[a]}
-    replaced = {(a, c, s): binary("x", a, c, *s) for (a, s), c in product(visits, components)}
+    named = {s: f"{'generic' if s[1] else 'own'}_{s[0]}" for each in slots for s in each}
+    visits = {(a, s): binary("y", a, named[s]) for a in tails for s in slots[a]}
+    replaced = {(a, c, s): binary("x", a, c, named[s]) for (a, s), c in product(visits, components)}
     for (a, s), visit in visits.items():
         for c in components:
             problem += visit >= replaced[a, c, s]  # Eq. 11
@@ -62,11 +81,12 @@ def solve_literal(window: Window) -> tuple[float, list[Visit]] | None:
         leases.append(on_lease * costs.lease_day + new * costs.lease)
         before = on_lease
 
-    rates = window.cost_rates
+    # An LP file would drop a constant from the objective, so a fixed variable stands for 1.
+    rates, one = window.cost_rates, problem.add_variable("one", 1, 1)
     problem += (  # Eq. 16
         pulp.lpSum(x * rates[a, c, s[0]] for (a, c, s), x in replaced.items())
         + pulp.lpSum(
-            (1 - pulp.lpSum(replaced[a, c, s] for s in slots[a])) * rates[a, c, -1]
+            (one - pulp.lpSum(replaced[a, c, s] for s in slots[a])) * rates[a, c, -1]
             for a, c in product(tails, components)
         )
         + pulp.lpSum(
@@ -88,14 +108,15 @@ def solve_literal(window: Window) -> tuple[float, list[Visit]] | None:
                 pulp.lpSum(replaced[a, c, s] for c, s in in_time) >= int(subset.sum()) * chosen[-1]
             )
         problem += pulp.lpSum(chosen) >= 1
-
-    try:
-        solve(problem)
-    except InfeasibleError:
-        return None
-    plan = [
-        Visit(a, *s, tuple(c for c in components if replaced[a, c, s].value() > 0.5))
-        for (a, s), visit in visits.items()
-        if visit.value() > 0.5
-    ]
-    return problem.objective.value(), plan
+    # The paper's own slots have no limits, but a scenario's may.
+    for day in range(window.days):
+        own = (day, False)
+        tasks = {a: [replaced[a, c, own] for c in components] for a in tails if own in slots[a]}
+        for terms, limit in (
+            ([visits[a, own] for a in tasks], scenario.slots.aircraft_per_day),
+            ([x for each in tasks.values() for x in each], scenario.slots.tasks_per_day),
+            *((each, scenario.slots.tasks_per_visit) for each in tasks.values()),
+        ):
+            if len(terms) > as_number(limit):
+                problem += pulp.lpSum(terms) <= limit
+    return problem, visits, replaced

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator, model_serializer
 
 from baselines.planner import FleetPlanner
-from baselines.reliability.fast import most_urgent_first, plan_window
-from baselines.reliability.window import build_windows
+from baselines.reliability.fast import Plan, late_plan, most_urgent_first, plan_window
+from baselines.reliability.window import Window, build_windows
 from baselines.settings import RollingSettings
 from fleet_env import InputError
 from fleet_env.fleet.scenario import FleetScenario
@@ -25,6 +26,30 @@ class ReliabilitySettings(RollingSettings):
     period_days: int = Field(default=5, ge=1)
     risk: float = Field(default=0.01, ge=1e-12, le=1)
     quiet_risk: float = Field(default=0.001, ge=0, le=1)
+    solver: str | None = None
+    """PuLP's name of a solver, to run the paper's own formulation in place of the fast model."""
+    write_lp: str | None = Field(default=None, pattern=r"^[^\x00]+$")
+    """A folder that gets that formulation as LP files."""
+    lp_plans: int = Field(default=1, ge=1)
+    """How many of each episode's plans are written. One takes about 1 MB on cooling."""
+
+    @field_validator("solver")
+    @classmethod
+    def _is_available(cls, solver: str | None) -> str | None:
+        if solver is not None:
+            from baselines.pulp_solvers import available_solvers
+
+            if solver not in available_solvers():
+                raise ValueError(
+                    f"should be a solver that PuLP finds here: {', '.join(available_solvers())}"
+                )
+        return solver
+
+    @model_serializer(mode="wrap")
+    def _without_unused(self, dump: Any) -> dict[str, Any]:
+        """Stored episodes are found by this dump, so unused settings must not alter it."""
+        unused = [("solver", None), ("write_lp", None), ("lp_plans", 1)]
+        return dict(item for item in dump(self).items() if item not in unused)
 
     @classmethod
     def tunable(cls, scenario: FleetScenario) -> dict[str, list[Any]]:
@@ -50,6 +75,7 @@ class ReliabilityMilp(FleetPlanner):
 
     def reset(self, seeds: Sequence[int]) -> None:
         super().reset(seeds)
+        self._seeds = seeds
         self.counts = {"late_plans": np.zeros(len(seeds))} | self.counts
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
@@ -62,9 +88,8 @@ class ReliabilityMilp(FleetPlanner):
                 self.scenario, seen, settings.window_days, settings.risk, settings.quiet_risk
             )
             for fleet, window in enumerate(windows):
-                plan = self.solve_or(
-                    fleet, partial(plan_window, window), partial(most_urgent_first, window)
-                )
+                solve = partial(self._plan, fleet, window)
+                plan = self.solve_or(fleet, solve, partial(most_urgent_first, window))
                 self.counts["late_plans"][fleet] += plan.late
                 for visit in plan.visits:
                     self._planned_on[fleet, visit.tail, list(visit.components)] = visit.day
@@ -73,3 +98,16 @@ class ReliabilityMilp(FleetPlanner):
         if due.any():
             due &= seen.age >= day
         return np.where(due, REPLACE_TODAY, LEAVE).reshape(len(due), -1)
+
+    def _plan(self, fleet: int, window: Window) -> Plan:
+        settings = self._settings
+        if settings.solver or settings.write_lp:  # only these need PuLP, which is slow to import
+            from baselines.pulp_solvers import write_lp
+            from baselines.reliability.literal import formulate, solve_literal
+        if settings.write_lp and self._today < settings.lp_plans * settings.period_days:
+            stem = f"{self._seeds[fleet]}-day{self._today:05}"
+            write_lp(formulate(window)[0], Path(settings.write_lp).expanduser(), stem)
+        if not settings.solver:
+            return plan_window(window)
+        found = solve_literal(window, settings.solver)
+        return Plan(found[1], late=False) if found else late_plan(window)
