@@ -3,7 +3,7 @@
 import json
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import gymnasium as gym
@@ -93,15 +93,27 @@ def _with_version(dataset_id: str) -> str:
 
 def _buffers(minari: Any, scenario: Scenario, agent: str, seeds: list[int]) -> Iterator[Any]:
     policy, simulator = make_agent(agent, scenario), make_simulator(scenario, 1)
+
+    def play(seeds: Sequence[int]) -> list[Any]:
+        days = mornings(policy, simulator, seeds)
+        return [(*day, simulator.metrics()["rejected_actions"]) for day in days]
+
     for seed in seeds:
-        days = on_episodes(agent, lambda seeds: list(mornings(policy, simulator, seeds)), [seed])
-        observations, masks, actions, rewards = zip(*days, strict=True)
+        observations, masks, actions, rewards, rejected = zip(
+            *on_episodes(agent, play, [seed]), strict=True
+        )
+        chosen, allowed = np.concatenate(actions[:-1]).astype(np.int64), np.concatenate(masks)
+        # A mask judges each choice alone, but bookings can swap places. A day's action that was
+        # carried out whole was possible, so its mask must allow it.
+        whole = np.flatnonzero(np.diff(np.concatenate(rejected)) == 0)
+        starts = scenario.choice_counts.cumsum() - scenario.choice_counts
+        allowed[whole[:, None], starts + chosen[whole]] = True
         yield minari.data_collector.EpisodeBuffer(
             seed=seed,
             observations=np.concatenate(observations),
-            actions=np.concatenate(actions[:-1]).astype(np.int64),
+            actions=chosen,
             rewards=np.concatenate(rewards[1:]),
             terminations=np.zeros(scenario.days, bool),
             truncations=np.arange(scenario.days) == scenario.days - 1,
-            infos={"action_mask": np.concatenate(masks)},
+            infos={"action_mask": allowed},
         )

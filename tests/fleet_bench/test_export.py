@@ -4,7 +4,10 @@ import minari
 import numpy as np
 import pytest
 
-LINE = "export engines engines/alarm-v0 --agent alarm --episodes 2 --set days=250 --set aircraft=2"
+from fleet_bench.datasets import export_episodes
+from fleet_env import Policy, load_scenario
+
+LINE = "export engines engines/milp-v0 --agent milp --episodes 2 --set days=250"
 
 
 @pytest.fixture(autouse=True)
@@ -14,11 +17,15 @@ def private_datasets(tmp_path, monkeypatch):
 
 def test_minari_loads_episodes_that_its_environment_replays(cli):
     assert cli(f"{LINE} --json")["steps"] == 500
-    dataset = minari.load_dataset("engines/alarm-v0")
+    dataset = minari.load_dataset("engines/milp-v0")
     env, episode = dataset.recover_environment(), dataset[1]
     np.testing.assert_equal(env.reset(seed=1)[0], episode.observations[0])
+    added = 0
     for day, action in enumerate(episode.actions):
-        np.testing.assert_equal(env.unwrapped.action_masks(), episode.infos["action_mask"][day])
+        allowed = env.unwrapped.action_masks().reshape(len(action), -1)
+        added += np.count_nonzero(~allowed[range(len(action)), action])
+        allowed[range(len(action)), action] = True
+        np.testing.assert_equal(allowed.ravel(), episode.infos["action_mask"][day])
         expected = (
             episode.observations[day + 1],
             episode.rewards[day],
@@ -27,7 +34,26 @@ def test_minari_loads_episodes_that_its_environment_replays(cli):
         )
         np.testing.assert_equal(env.step(action)[:4], expected)
     assert episode.rewards.sum() < 0
+    assert added  # some bookings swapped places, which no choice alone could do
     assert "already exists" in cli(LINE, fails=True)
+
+
+class Stubborn(Policy):
+    """Asks for the same slot for both engines, though it has room for one."""
+
+    def act(self, observations, masks):
+        return np.full((len(masks), self.scenario.parts), 3)
+
+
+def test_a_rejected_choice_stays_forbidden():
+    scenario = load_scenario("engines", days=5, aircraft=2)
+    dataset = export_episodes(scenario, f"{__name__}:Stubborn", "stubborn", episodes=1)
+    env, episode = dataset.recover_environment(), dataset[0]
+    env.reset(seed=0)
+    for action, stored in zip(episode.actions, episode.infos["action_mask"], strict=False):
+        np.testing.assert_equal(env.unwrapped.action_masks(), stored)
+        env.step(action)
+    assert not stored.reshape(4, -1)[:, 3].all()
 
 
 def test_minari_can_still_list_its_datasets_after_any_odd_name(cli):
