@@ -16,7 +16,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import fleet_bench
+from agents import training
 from fleet_bench.cli import main
+from fleet_env.files import storage
 from tests.support.results import without_times
 
 ENGINES = "engines --set aircraft=2 --set days=30 --json"
@@ -30,7 +32,7 @@ COMMANDS = {
     "--steps 64 --episodes 0 --seeds 0,1",
 }
 KILL_POINTS = {"benchmark": 20, "tune": 4, "sweep": 4, "what-if": 2, "train": 4}
-WATCHED = (str(Path(fleet_bench.__file__).parent), "fleet_env/storage.py", "agents/training.py")
+WATCHED = (str(Path(fleet_bench.__file__).parent), storage.__file__, training.__file__)
 
 
 @pytest.fixture(autouse=True)

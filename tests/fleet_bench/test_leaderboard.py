@@ -42,4 +42,4 @@ def test_the_bound_is_below_every_agent_on_every_episode(cli, scenario):
 def test_a_mistake_is_named(cli):
     assert "did you mean 'brakes'" in cli("leaderboard breaks", fails=True)
     Path("notes.txt").touch()
-    assert "holds no leaderboard run" in cli("leaderboard --resume --out .", fails=True)
+    assert "holds no run of leaderboard" in cli("leaderboard --resume --out .", fails=True)
