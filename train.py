@@ -1,4 +1,4 @@
-"""Train PPO on a scenario and benchmark it. The same as `fleet-env train`."""
+"""Train an agent on a scenario and benchmark it. The same as `fleet-env train`."""
 
 import sys
 

@@ -16,7 +16,7 @@ from fleet_env.files.storage import open_archive, save_archive
 from fleet_env.files.validation import Header, Table, validate
 from fleet_env.scenarios.loading import scenario_from
 
-FORMAT, VERSION = "checkpoint", 1
+FORMAT, VERSION = "checkpoint", 2
 CHECKPOINT_FILE = "checkpoint.npz"
 
 
@@ -89,7 +89,8 @@ class Checkpoint:
             "seconds": self.seconds,
             "curve": self.curve,
         }
-        save_archive(folder / CHECKPOINT_FILE, FORMAT, VERSION, header, self.arrays)
+        version = 1 if self.algo == "ppo" else VERSION  # which added the other learners
+        save_archive(folder / CHECKPOINT_FILE, FORMAT, version, header, self.arrays)
 
     @classmethod
     def load(cls, folder: Path) -> Self:
@@ -99,13 +100,8 @@ class Checkpoint:
             scenario = scenario_from(stored.scenario, "its scenario")
             curve = [point.model_dump() for point in stored.curve]
             settings = validate(ALGORITHMS[stored.algo].settings, stored.settings, "its settings")
-            run = cls(scenario, settings, stored.seed, budget, stored.algo)
-            run.steps, run.seconds, run.curve, run.arrays = (
-                stored.steps,
-                stored.seconds,
-                curve,
-                arrays,
-            )
+            progress = stored.steps, stored.seconds, curve, arrays
+            run = cls(scenario, settings, stored.seed, budget, stored.algo, *progress)
             settings.require_trainable(scenario)
             run.make_learner()  # which checks the arrays
             return run

@@ -1,6 +1,7 @@
 """What training needs of a learning algorithm. `agents.catalogue` lists those that there are."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,10 @@ class Learner(ABC):
     @abstractmethod
     def save_policy(self, folder: Path) -> None:
         """Write that policy into a run's folder."""
+
+    @abstractmethod
+    def start_from(self, weights: Callable[[Scenario], Policy]) -> None:
+        """Take what `read_weights` gave, or raise an `InputError` if it does not fit."""
 
     @abstractmethod
     def state(self) -> dict[str, np.ndarray]:

@@ -19,7 +19,11 @@ class Training:
     def __init__(self, run: Checkpoint) -> None:
         with one_thread():
             self.run, self.learner = run, run.make_learner()
-        self._is_best = False
+            self._is_best = False
+            if (
+                run.arrays and not run.steps and not run.curve
+            ):  # the weights of --init may stay best
+                self._add_point()
 
     @one_thread()
     def advance(self, on_progress: Callable[[Checkpoint], None] = lambda run: None) -> None:
@@ -34,9 +38,7 @@ class Training:
         self._is_best = False
         # With a budget in steps, the clock must have no say in which policy is kept.
         if self._stage > stage or run.budget.steps is None:
-            point = {"steps": run.steps, "seconds": run.seconds} | _evaluate(learner.policy(), run)
-            self._is_best = all(point["score"] <= earlier["score"] for earlier in run.curve)
-            run.curve.append(point)
+            self._add_point()
         run.arrays = learner.state()
 
     def save(self, folder: Path) -> None:
@@ -44,6 +46,12 @@ class Training:
         if self._is_best:
             self.learner.save_policy(folder)
         self.run.save(folder)
+
+    def _add_point(self) -> None:
+        run = self.run
+        point = {"steps": run.steps, "seconds": run.seconds} | _evaluate(self.learner.policy(), run)
+        self._is_best = all(point["score"] <= earlier["score"] for earlier in run.curve)
+        run.curve.append(point)
 
     @property
     def _stage(self) -> int:

@@ -10,11 +10,12 @@ import numpy as np
 
 from baselines.catalogue import make_baseline
 from benchmarks.measure import Row, rate, seconds_each
+from fleet_bench.jobs.agent_specs import make_agent
 from fleet_env import load_scenario
 from fleet_env.env import make_simulator
 from fleet_env.rollout import mornings
 
-DAYS, SINGLE_EPISODES = 365, 32
+DAYS, SINGLE_EPISODES, QUESTIONS = 365, 32, 1500
 # A wide batch repeats these fleets. With fewer, the processor would learn their branches by heart.
 BATCH, WIDE_BATCH, WIDE_ROUNDS = 256, 4096, 45
 # A real policy leaves most parts alone. Random choices, as in early training, are the worst case.
@@ -31,6 +32,11 @@ def measure() -> Iterator[Row]:
     for name in ("cooling", "engines", "brakes"):
         ours, theirs = seconds_each(single(name, "random"), cart_pole())
         yield _beside_cart_pole(f"a single {name} env, `random` actions", ours, theirs, 0.4)
+    for agent in ("sb3-ppo", "random-answers"):
+        for count, at_least in ((BATCH, 3), (1, 0.5)):
+            ours, theirs = seconds_each(decisions(agent, count), cart_pole())
+            envs = f"{count} decision envs, one core" if count > 1 else "a single decision env"
+            yield _beside_cart_pole(f"{envs}, `{agent}`", ours, theirs, at_least)
 
 
 def _beside_cart_pole(work: str, ours: np.ndarray, theirs: np.ndarray, at_least: float) -> Row:
@@ -73,6 +79,28 @@ def batch(agent: str) -> Callable[[], int]:
         envs.reset(seed=0)
         _replay(envs, _recording("cooling", agent, BATCH))
         return BATCH * DAYS
+
+    return work
+
+
+def decisions(agent: str, count: int) -> Callable[[], int]:
+    """The decision view of cooling. The agent's answers are recorded first, and then replayed."""
+    name, rng = "FleetEnv/Decisions-v0", np.random.default_rng(0)
+    env: Any = gym.make_vec(name, count, scenario="cooling", threads=1)
+    questions, answers = env.reset(seed=0)[0], []
+    policy: Any = make_agent(agent, env.unwrapped.scenario)
+    for _ in range(QUESTIONS):
+        yes = policy.answer(questions) if agent == "sb3-ppo" else rng.random(count) < 0.5
+        answers.append(yes.astype(int) if count > 1 else int(yes[0]))
+        questions = env.step(yes)[0]
+    env, episodes = (env, 1) if count > 1 else (gym.make(name, scenario="cooling"), 8)
+
+    def work() -> int:
+        for _ in range(episodes):
+            env.reset(seed=0)
+            for each in answers:
+                env.step(each)
+        return episodes * count * QUESTIONS
 
     return work
 

@@ -4,6 +4,8 @@ Importing this package registers them: `gym.make("fleet_env:FleetEnv/Cooling-v0"
 """
 
 import time
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 import gymnasium as gym
 
@@ -16,9 +18,13 @@ from fleet_env.prognostics.sources import load_bank
 from fleet_env.scenarios.loading import BUILT_IN, load_scenario
 from fleet_env.scenarios.schema import Scenario
 
+if TYPE_CHECKING:
+    from fleet_env.decisions.policy import DecisionPolicy
+
 __version__ = "0.1.0"
 _IMPORTED_AT = time.time()  # a user's file that is older was not edited after its own import
 __all__ = [
+    "DecisionPolicy",
     "InputError",
     "LifeBank",
     "Lives",
@@ -28,6 +34,13 @@ __all__ = [
     "load_scenario",
     "sampling_mask",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """`DecisionPolicy` loads numba, and so waits until it is used."""
+    if name == "DecisionPolicy":
+        return import_module("fleet_env.decisions.policy").DecisionPolicy
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def _register(env_id: str, kind: str, scenario: str | None) -> None:

@@ -57,7 +57,7 @@ class BaseLayout(Generic[AnyReading]):
             raise InputError(
                 f"observations have shape {observations.shape}; it should be (fleets, {self.size})"
             )
-        return np.require(observations, np.float32, "CW")
+        return np.require(observations, np.float32, ["C", "W"])
 
     def read(self, observation: np.ndarray) -> AnyReading:
         """An observation, or a batch of them, as named arrays in their own units."""

@@ -1,6 +1,6 @@
 """Proximal policy optimisation (Schulman et al., 2017), over masked decisions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,8 +14,8 @@ from agents.learner import Learner
 from agents.policy import TrainedPolicy
 from agents.ppo.experience import Batch, Collector
 from agents.ppo.network import AircraftNetwork
-from agents.settings import PpoSettings
-from fleet_env import Scenario, load_scenario
+from agents.settings import EncoderSettings, PpoSettings
+from fleet_env import InputError, Policy, Scenario, load_scenario
 from fleet_env.runtime.torch_state import seeded
 
 MAX_GRADIENT_NORM = 0.5
@@ -45,6 +45,14 @@ class PpoLearner(Learner):
 
     def save_policy(self, folder: Path) -> None:
         self.policy().save(folder / POLICY_FILE)
+
+    def start_from(self, weights: Callable[[Scenario], Policy]) -> None:
+        if not isinstance(policy := weights(self.scenarios[0]), TrainedPolicy):
+            raise InputError("its weights are of another --algo")
+        for key in ("width", *EncoderSettings.model_fields):
+            if (theirs := getattr(policy.settings, key)) != getattr(self._settings, key):
+                raise InputError(f"it needs agents.ppo.{key} = {theirs!r}")
+        self.network.load_state_dict(policy.network.state_dict())
 
     def state(self) -> dict[str, np.ndarray]:
         return torch_arrays.capture(self.network, self.optimiser)

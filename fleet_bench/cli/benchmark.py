@@ -26,8 +26,8 @@ def benchmark(
     agents: Annotated[
         str | None,
         typer.Option(
-            help="Comma-separated names, run folders or module:Class. Differences are taken from "
-            "the first.  [default: the published ones, and ppo]"
+            help="Comma-separated names, run folders, sb3:model.zip or module:Class. Differences "
+            "are taken from the first.  [default: the published ones, and ppo]"
         ),
     ] = None,
     episodes: Annotated[

@@ -24,9 +24,20 @@ MAX_SEEDS = 256
 
 def train(
     scenario: ScenarioName,
+    algo: Annotated[
+        str | None,
+        typer.Option(help="ppo, or Stable-Baselines3's sb3-ppo or sb3-dqn.  [default: ppo]"),
+    ] = None,
+    init: Annotated[
+        str | None,
+        typer.Option(
+            metavar="WEIGHTS",
+            help="Start from a shipped agent, a scenario's name, a run's folder or a model.zip.",
+        ),
+    ] = None,
     steps: Annotated[
         int | None,
-        typer.Option(min=1, help="Fleet-days to learn from, in all.  [default: agents.ppo.steps]"),
+        typer.Option(min=1, help="Fleet-days to learn from, in all.  [default: agents.ALGO.steps]"),
     ] = None,
     minutes: Annotated[float | None, typer.Option(help="Minutes to train instead, in all.")] = None,
     seed: Annotated[int | None, typer.Option(**SEED_RANGE, help="[default: 0]")] = None,
@@ -49,7 +60,7 @@ def train(
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
-    """Train masked PPO, then benchmark it beside the baselines."""
+    """Train an agent, then benchmark it beside the baselines."""
     if steps is not None and minutes is not None:
         raise typer.BadParameter("give --steps or --minutes, not both")
     if minutes is not None and not 0 < minutes < math.inf:
@@ -73,7 +84,7 @@ def train(
     from fleet_bench.runs import training
 
     budget = Budget(steps=steps) if steps else Budget(minutes=minutes) if minutes else None
-    request = training.Request(chosen, bool(overrides), None, seed, budget)
+    request = training.Request(chosen, bool(overrides), algo, seed, budget, init)
     prepared, folder = training.prepare(request, several, out, resume)
     with folder:
         runs, results = {folder.path / place: run for place, run in prepared.items()}, {}

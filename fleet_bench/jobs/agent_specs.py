@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from agents.catalogue import ALGORITHMS, learner_settings
-from agents.files import policy_file, read_policy, shipped_weights
+from agents.weights import find_weights, read_weights, shipped_agents
+from baselines.answers import CONTROLS
 from baselines.catalogue import TUNED, make_baseline, recipes, settings_of
 from fleet_bench.jobs.own_agents import GivenAgent, NamedAgent
 from fleet_bench.runs.tuning_file import TUNING_FILE, TuningRecord
@@ -19,14 +20,12 @@ from fleet_env import InputError, Policy, Scenario
 from fleet_env.env import make_simulator
 from fleet_env.errors import blaming, quote, suggest
 
-SHIPPED_AGENTS = ("ppo", "ppo-1", "ppo-2")  # by training seed
-
 Agent = str | os.PathLike[str] | Policy | Callable[[Scenario], Policy]
 Agents = Agent | Sequence[Agent] | Mapping[str, Agent]
 
 
 def agent_names(scenario: Scenario) -> list[str]:
-    return [*recipes(scenario), *SHIPPED_AGENTS]
+    return [*recipes(scenario), *shipped_agents(scenario.name)]
 
 
 class AgentSpec(NamedTuple):
@@ -39,7 +38,7 @@ class AgentSpec(NamedTuple):
 
 
 def agent_spec(name: str, scenario: Scenario) -> AgentSpec:
-    """A baseline, `ppo` (the shipped weights), a training or tuning run, or `module:Class`."""
+    """A baseline, shipped weights, a training or tuning run, `sb3:model.zip` or `module:Class`."""
     if name in recipes(scenario):
         settings = settings_of(name, scenario).model_dump(mode="json")
         return AgentSpec(name, partial(make_baseline, name), [name, settings])
@@ -52,19 +51,17 @@ def agent_spec(name: str, scenario: Scenario) -> AgentSpec:
             tuned: Any = partial(make_baseline, record.agent, **best)
             tuned(scenario)
         return AgentSpec(name, tuned, [record.model_dump(mode="json"), scenario.agents])
-    if weights := _weights(name, scenario):
-        read_policy(weights)  # a faulty file is refused without waiting for torch
-        from agents.policy import TrainedPolicy
-
-        policy = TrainedPolicy.load(scenario, weights)
-        make = partial(TrainedPolicy, network=policy.network, settings=policy.settings)
+    if weights := find_weights(name, scenario):
+        make = read_weights(name, weights, scenario)
+        with blaming(f"agent {name}"):
+            make(scenario)
         return AgentSpec(name, make, hashlib.sha256(weights.read_bytes()).hexdigest())
     if re.fullmatch(r"\w+(\.\w+)*:\w+", name):
         own = NamedAgent(name)
         return AgentSpec(name, own, [name, scenario.agents.get("custom"), own.digest])
     raise InputError(
         f"scenario {scenario.name} has no agent {name!r}, {suggest(name, agent_names(scenario))} "
-        "(a run's folder and module:Class work too)"
+        "(a run's folder, sb3:model.zip and module:Class work too)"
     )
 
 
@@ -113,22 +110,15 @@ def make_agent(name: str, scenario: Scenario) -> Policy:
 
 def _is_tuning_run(name: str) -> bool:
     has_file = name.endswith(".json") or os.path.isfile(Path(name, TUNING_FILE))
-    return has_file and name not in SHIPPED_AGENTS
-
-
-def _weights(name: str, scenario: Scenario) -> Path | None:
-    if name in SHIPPED_AGENTS:
-        return shipped_weights(scenario, SHIPPED_AGENTS.index(name))
-    return policy_file(name) if os.path.exists(name) else None
+    return has_file and name not in shipped_agents()
 
 
 def usual_agents(scenario: Scenario, shipped: bool) -> list[str]:
     """The published baselines that can run, each once, and with `shipped` the weights too."""
     make_simulator(scenario, 1)  # its faults are no agent's, and are named before torch is loaded
     known = recipes(scenario)
-    names = [
-        name for name in known if name not in ("random", "lookahead") and not name.endswith(TUNED)
-    ]
+    unpublished = ("random", "lookahead", *CONTROLS)
+    names = [name for name in known if name not in unpublished and not name.endswith(TUNED)]
     names = [name for name in names if not known[name].is_alias]
     usable = []
     for name in names + ["ppo"] * shipped:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from fleet_bench.jobs.agent_specs import SHIPPED_AGENTS
+from agents.weights import PPO_AGENTS
 from fleet_bench.leaderboard.standings import PLAN
 from fleet_bench.output.terminal import format_interval
 
@@ -14,10 +14,10 @@ INTRODUCTION = """\
 
 All agents meet the same episodes of the test split, and a slow one plays the first of them.
 Figures are means ± their 95% intervals, and percentages are paired over the episodes that both
-played. The intervals cover the luck of episodes, not that of the life bank or of training: `ppo`,
-`ppo-1` and `ppo-2` are training seeds 0, 1 and 2. A decision is one fleet's day, in processor time,
-with up to 25 fleets to a batch. A transfer changes the scenario, with no new training or tuning.
-Cooling's `ppo` did meet twice the fleet in [its training](ppo.md#learning)."""
+played. The intervals cover the episodes' random draws, not those of the life bank or of training.
+A learner's name with `-1` or `-2` is its training seed 1 or 2. A decision is one fleet's day, in
+processor time, with up to 25 fleets to a batch. A transfer changes the scenario, with no new
+training or tuning. Cooling's `ppo` did meet twice the fleet in [its training](ppo.md#learning)."""
 
 
 def render(document: dict[str, Any]) -> str:
@@ -33,7 +33,7 @@ def _verdict(board: dict[str, Any]) -> str:
     rivals = {
         f"`{name}`": row["excess_over_ppo"]["ci95"]
         for name, row in board["agents"].items()
-        if name not in SHIPPED_AGENTS
+        if name not in PPO_AGENTS
     }
     winners = [name for name, (_, high) in rivals.items() if high < 0]
     level = [name for name, (low, high) in rivals.items() if low <= 0 <= high]

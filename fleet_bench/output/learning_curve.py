@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from fleet_bench.output.exports import write_csv, write_picture
 
 
-def write_curve(curve: Sequence[dict[str, float]], scenario_name: str, folder: Path) -> None:
+def write_curve(curve: Sequence[dict[str, float]], title: str, folder: Path) -> None:
     write_csv(folder / "curve.csv", curve)
     steps, cost, error = (
         np.array([point[key] for point in curve]) for key in ("steps", "cost", "cost_error")
@@ -19,7 +19,7 @@ def write_curve(curve: Sequence[dict[str, float]], scenario_name: str, folder: P
     axes.errorbar(steps, cost, error, marker="o", capsize=3)
     if cost.max() > 10 * cost.min() > 0:
         axes.set_yscale("log")
-    axes.set_title(f"PPO on {scenario_name}, train split", parse_math=False)
+    axes.set_title(f"{title}, train split", parse_math=False)
     axes.set(xlabel="fleet-days learned from", ylabel="cost of an episode ± standard error")
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.yaxis.set_major_formatter("{x:,.0f}")

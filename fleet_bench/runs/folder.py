@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 from fleet_env import InputError, Scenario
 from fleet_env.files.storage import load_record, require_unused, write_atomically
 from fleet_env.files.validation import AnyTable, Table
-from fleet_env.scenarios.loading import scenario_from
+from fleet_env.scenarios.loading import BUILT_IN, load_scenario, scenario_from
 
 RUNS = Path("runs")
 LOCK_FILE = ".lock"
@@ -41,6 +41,8 @@ class RunFolder:
         elif resume and holds_nothing(self.path):
             print(f"{given} holds no run yet, so this one starts afresh.", file=sys.stderr)
             self.resumes = False
+        elif resume and self.path.is_file():
+            raise InputError(f"{given}: cannot use it as a folder: Not a directory")
         elif resume and not any(self.path.glob(marker)):
             raise InputError(f"{given} holds no run of {title} to resume: it has no {marker}")
 
@@ -100,6 +102,10 @@ class RunFolder:
     def require_same_scenario(self, began: Scenario, asked: Scenario, overridden: bool) -> None:
         """Without `--set` only the name must match, and the run keeps its own overrides."""
         values = asked.model_dump(mode="json", include=None if overridden else {"name"})
+        # A later release may have given the built-in scenarios the table of a new agent.
+        for agent in values.get("agents", {}).keys() - began.agents.keys():
+            if any(load_scenario(x).agents.get(agent) == asked.agents[agent] for x in BUILT_IN):
+                del values["agents"][agent]
         self.require_same(began.model_dump(mode="json"), values)
 
     def _latest(self) -> Path:

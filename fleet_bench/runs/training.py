@@ -1,11 +1,13 @@
 """Start training runs, or pick earlier ones up, and close them with a benchmark."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from agents.catalogue import learner_settings
 from agents.checkpoint import CHECKPOINT_FILE, Budget, Checkpoint
+from agents.weights import MODEL_PREFIX, find_weights, read_weights
 from fleet_bench.evaluation import check_run, evaluate
 from fleet_bench.jobs.agent_specs import agent_names, usual_agents
 from fleet_bench.jobs.episodes import STORE
@@ -15,6 +17,7 @@ from fleet_bench.runs.folder import RunFolder, holds_nothing
 from fleet_env import InputError, Scenario, load_scenario
 from fleet_env.env import make_simulator
 from fleet_env.errors import blaming
+from fleet_env.scenarios.loading import BUILT_IN
 
 
 class Request(NamedTuple):
@@ -25,6 +28,7 @@ class Request(NamedTuple):
     algo: str | None
     seed: int | None
     budget: Budget | None
+    init: str | None = None  # only for a run that starts
 
 
 def prepare(
@@ -41,7 +45,7 @@ def prepare(
     earlier = sorted(folder.path.glob(f"seed-*/{CHECKPOINT_FILE}")) if folder.resumes else []
     if earlier:
         model = _resume(request, earlier[0].parent)
-        request = Request(model.scenario, True, model.algo, None, model.budget)
+        request = Request(model.scenario, True, model.algo, None, model.budget, request.init)
     for seed in seeds:
         own, path = request._replace(seed=seed), folder.path / f"seed-{seed}"
         runs[path.name] = _resume(own, path) if earlier and not holds_nothing(path) else _start(own)
@@ -74,7 +78,24 @@ def _start(request: Request) -> Checkpoint:
     with blaming(f"training with agents.{algo}.evaluation_episodes = {episodes}"):
         make_simulator(scenario, episodes)
     budget = request.budget or Budget(steps=settings.steps)
-    return Checkpoint(scenario, settings, request.seed or 0, budget, algo)
+    run = Checkpoint(scenario, settings, request.seed or 0, budget, algo)
+    if request.init is not None:
+        with blaming(f"--init {request.init}"):
+            weights = _initial_weights(request.init, algo, scenario)
+            (learner := run.make_learner()).start_from(weights)
+        run.arrays = learner.state()
+    return run
+
+
+def _initial_weights(init: str, algo: str, scenario: Scenario) -> Any:
+    """A built-in scenario's name stands for its shipped weights of this learner."""
+    is_built_in = init in BUILT_IN and not os.path.exists(init)
+    agent, owner = (algo, load_scenario(init)) if is_built_in else (init, scenario)
+    if init.endswith(".zip") and not init.startswith(MODEL_PREFIX):
+        agent = MODEL_PREFIX + init
+    if (file := find_weights(agent, owner)) is None:
+        raise InputError("it is no shipped agent, built-in scenario, run's folder or policy file")
+    return read_weights(agent, file, scenario)
 
 
 def _resume(request: Request, path: Path) -> Checkpoint:

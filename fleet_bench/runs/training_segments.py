@@ -30,7 +30,7 @@ def train_all(
         run = trainings[folder].run
         trainings[folder].save(folder)
         if run.curve:
-            write_curve(run.curve, run.scenario.name, folder)
+            write_curve(run.curve, f"{run.algo} on {run.scenario.name}", folder)
         if tensorboard:
             log_points(run.curve[logged[folder] :], folder)
             logged[folder] = len(run.curve)

@@ -101,8 +101,9 @@ def describe(
     unpaid = visit * (fleet.accepted == 0)
     for cost in (unpaid, constants.failure, constants.generic_slot, lease, constants.aog_day):
         at = put(row, at, 2 * cost / (2 + cost))
+    limit = np.float32(LIMIT)
     for column in range(len(row)):
-        row[column] = min(max(row[column], -LIMIT), LIMIT)
+        row[column] = min(max(row[column], -limit), limit)
 
 
 @kernel

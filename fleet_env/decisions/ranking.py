@@ -69,7 +69,10 @@ def _remember(summary: Summary, index: int, seen: np.ndarray) -> None:
     rules, averages, jitter = summary.rules[0], summary.averages[index], summary.jitter[index]
     for part in range(len(averages)):
         rul = seen[rules.at_rul + part] * rules.horizon
-        new = seen[rules.at_age + part] < rules.new_age
+        if rules.by_age and rul >= rules.horizon:
+            jitter[part] = NONE  # its averages start when wear shows
+            continue
+        new = seen[rules.at_age + part] < rules.new_age or jitter[part] == NONE
         for which, rate in enumerate(summary.memory_rates):
             past = rul if new else averages[part, which] - 1
             averages[part, which] = past + rate * (rul - past)

@@ -65,7 +65,8 @@ def _in_store(
         left = max(part.fails_on + 1, today) - day
         left = max(left, 0) if rules.replace_on_failure else left
         if is_planned:
-            has_slot = day > today or room(rules, slots[0], state.schedule[index], today) > 0
+            has_slot = actions[position] != REPLACE_TODAY
+            has_slot = has_slot or room(rules, slots[0], state.schedule[index], today) > 0
             own, generic = own or has_slot, generic or not has_slot
             waste, failures = waste + left, failures + (part.fails_on < day)
         else:
@@ -107,9 +108,11 @@ def _days_grounded(
 def _leases_in_store(rules: Record, state: State, index: int, actions: np.ndarray) -> float:
     """New leases for the planned work, and the rent until repaired units end them all."""
     fleet, planned = state.fleets[index], 0
-    for tail, position in np.ndindex(actions.shape):
-        is_booked = state.parts[index, tail, position].booked_on != NONE
-        planned += is_booked or actions[tail, position] != LEAVE
+    for action in actions.flat:
+        planned += action != LEAVE
+    if rules.notice_days:
+        for part in state.parts[index].flat:
+            planned += part.booked_on != NONE
     short, days = planned + fleet.leased - fleet.stock, 0
     for ahead in range(1, rules.repair_days + 1):
         if short <= 0:

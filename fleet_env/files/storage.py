@@ -8,6 +8,7 @@ import io
 import json
 import math
 import os
+import sys
 import uuid
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -88,6 +89,15 @@ def check_archive(path: Path, kind: str, version: int) -> None:
         pass
 
 
+def has_format(path: Path, kind: str) -> bool:
+    """Whether it is an archive of this format, in any version."""
+    try:
+        check_archive(path, kind, sys.maxsize)
+    except InputError:
+        return False
+    return True
+
+
 def require_arrays(arrays: Mapping[str, np.ndarray], shapes: Mapping[str, tuple[int, ...]]) -> None:
     """Inside `open_archive`: each of these is there, has that shape, and holds finite numbers."""
     for name, shape in shapes.items():
@@ -128,7 +138,8 @@ def _open_container(
             if "header.npy" not in archive.namelist():
                 raise InputError(
                     f"{path}: not a {kind} file: fleet-env did not write this archive, and opens "
-                    "none of torch's or Stable-Baselines3's, because they can run code"
+                    "none of torch's, because they can run code; for a Stable-Baselines3 model, "
+                    "give the agent sb3:FILE"
                 )
             if (header := archive.getinfo("header.npy")).file_size > MAX_JSON_BYTES:
                 raise InputError(f"{path}: its header is over {MAX_JSON_BYTES >> 20} MiB")

@@ -1,0 +1,1 @@
+"""Stock Stable-Baselines3 algorithms as learners, and their networks as agents."""

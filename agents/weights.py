@@ -1,0 +1,58 @@
+"""Find trained weights by an agent's name, and read them whichever learner made them."""
+
+import os
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from agents.files import SHIPPED, policy_file, read_policy, shipped_weights
+from agents.sb3 import network
+from agents.sb3.model_zip import read_model
+from fleet_env import InputError, Policy, Scenario
+from fleet_env.files.storage import has_format
+
+PPO_AGENTS = ("ppo", "ppo-1", "ppo-2")  # by training seed
+MODEL_PREFIX = "sb3:"
+
+
+def shipped_agents(scenario_name: str | None = None) -> list[str]:
+    """Those for one scenario, or for any. Their files are `SCENARIO.AGENT.npz`."""
+    files = (path.name.split(".") for path in SHIPPED.glob("*.*.npz"))
+    others = {agent for name, agent, _ in files if scenario_name in (name, None)}
+    return [*PPO_AGENTS, *sorted(others)]
+
+
+def find_weights(agent: str, scenario: Scenario) -> Path | None:
+    """The file of a shipped agent, a run's folder or `sb3:model.zip`, if it is one of those."""
+    if agent in PPO_AGENTS:
+        return shipped_weights(scenario, PPO_AGENTS.index(agent))
+    if agent in shipped_agents(scenario.name):
+        return SHIPPED / f"{scenario.name}.{agent}.npz"
+    if os.path.exists(agent):
+        return policy_file(agent)
+    if agent.startswith(MODEL_PREFIX):
+        given = os.path.expanduser(agent.removeprefix(MODEL_PREFIX))
+        for each in (given, f"{given}.zip", os.path.join(given, network.MODEL_FILE)):
+            if os.path.isfile(each):
+                return Path(each)
+        return None if re.fullmatch(r"\w+", given) else Path(given)  # or it is module:Class
+    if agent in shipped_agents():
+        raise InputError(
+            f"no {agent} weights ship for scenario {scenario.name}; train some, and give the run's "
+            "folder as the agent"
+        )
+    return None
+
+
+def read_weights(agent: str, file: Path, scenario: Scenario) -> Callable[[Scenario], Policy]:
+    """What makes the policy for a scenario. It holds the weights, and pickles."""
+    if agent.startswith(MODEL_PREFIX):
+        return read_model(file)
+    if has_format(file, network.FORMAT):
+        return network.Network.load(file)
+    read_policy(file)  # a faulty file is refused without waiting for torch
+    from agents.policy import TrainedPolicy
+
+    policy = TrainedPolicy.load(scenario, file)
+    return partial(TrainedPolicy, network=policy.network, settings=policy.settings)
