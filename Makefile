@@ -14,8 +14,8 @@ INSTALLED := .venv/.installed
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
 
-run: $(INSTALLED)  ## Train PPO on engines, then benchmark it beside the baselines
-	$(BIN)/python train.py engines
+run: $(INSTALLED)  ## Train Stable-Baselines3's PPO on cooling, then benchmark it beside the baselines
+	$(BIN)/python train.py cooling --algo sb3-ppo
 
 test: $(INSTALLED)-test
 	$(BIN)/pytest --numprocesses 2 --dist loadfile -m 'not long'
@@ -60,7 +60,7 @@ $(INSTALLED): requirements.lock pyproject.toml | .venv/pyvenv.cfg
 
 $(INSTALLED)-test: MEGABYTES := 100
 $(INSTALLED)-check: MEGABYTES := 30
-$(INSTALLED)-integration: MEGABYTES := 85
+$(INSTALLED)-integration: MEGABYTES := 180
 $(INSTALLED)-%: $(INSTALLED)
 	@echo "Adding the $* extra. The first time, this downloads about $(MEGABYTES) MB."
 	$(INSTALL) '.[$*]'

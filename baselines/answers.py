@@ -15,12 +15,12 @@ class BlindAnswers(DecisionPolicy):
     """Says yes with a fixed chance."""
 
     def __init__(self, scenario: Scenario, settings: BaselineSettings, chance: float) -> None:
-        super().__init__(scenario, np.zeros_like)  # `_answer` takes that function's place
+        super().__init__(scenario, np.zeros_like)  # `answer_for` takes that function's place
         self._chance = chance
 
     def reset(self, seeds: Sequence[int]) -> None:
         super().reset(seeds)
         self._generators = [np.random.default_rng(seed) for seed in seeds]
 
-    def _answer(self, questions: np.ndarray, fleets: np.ndarray) -> np.ndarray:
+    def answer_for(self, questions: np.ndarray, fleets: np.ndarray) -> np.ndarray:
         return np.array([self._generators[fleet].random() for fleet in fleets]) < self._chance

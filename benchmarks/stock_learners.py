@@ -19,7 +19,7 @@ from agents.sb3.network import MODEL_FILE
 from fleet_env.files.storage import require_unused
 
 # The steps that each takes in under five minutes on one core.
-LEARNERS: dict[str, tuple[Any, str, dict[str, str], int]] = {
+LEARNERS: dict[str, tuple[Any, str, dict[str, Any], int]] = {
     "sb3-defaults": (PPO, "Decisions-v0", {"scenario": "cooling"}, 300_000),
     "maskable-ppo": (MaskablePPO, "Cooling-v0", {}, 20_000),
 }

@@ -3,21 +3,22 @@
 import json
 import re
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import gymnasium as gym
 import numpy as np
 
 from fleet_bench.evaluation import check_run
-from fleet_bench.jobs.agent_specs import make_agent
 from fleet_bench.jobs.episodes import episode_seeds, on_episodes
-from fleet_env import InputError, Scenario
+from fleet_env import DecisionPolicy, InputError, Policy
 from fleet_env.env import make_simulator
-from fleet_env.errors import import_extra, require_at_most
+from fleet_env.errors import import_extra, require_at_most, suggest
 from fleet_env.kinds import KINDS
-from fleet_env.rollout import mornings
+from fleet_env.rollout import mornings, policy_seeds
 from fleet_env.scenarios.loading import ScenarioLike, as_scenario
+from fleet_env.simulator import Simulator
 
 __all__ = ["export_episodes"]
 
@@ -32,9 +33,10 @@ def export_episodes(
     *,
     episodes: int = 10,
     seed: int = 0,
+    view: str = "daily",
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Any:
-    """Store an agent's episodes in Minari's folder, with each step's `action_mask`.
+    """Store an agent's episodes in Minari's folder, for offline learning.
 
     Args:
         scenario: A name, a path or a `Scenario`. Its split is `train` unless it says otherwise.
@@ -42,6 +44,8 @@ def export_episodes(
         dataset_id: A new name, such as `"cooling/milp-v0"`. One with no version gets `-v0`.
         episodes: How many to store.
         seed: Chooses the episodes.
+        view: `"daily"`, or `"decisions"` for the decision view with its shaped reward. That needs
+            an agent that answers questions, such as `sb3-ppo`.
         on_progress: Is called with the number of stored episodes, and their total.
 
     Returns:
@@ -54,12 +58,24 @@ def export_episodes(
     a_day = make_simulator(scenario, 1).layout.size + int(scenario.choice_counts.sum())
     what = f"scenario {scenario.name}, days x observation and mask values"
     require_at_most(MAX_EPISODE_VALUES, scenario.days * a_day, what)
-    check_run(scenario, [agent], episodes, seed)
+    (spec,) = check_run(scenario, [agent], episodes, seed)
     minari = import_extra("minari", "minari")
     # The scenario goes in as plain values, so that `recover_environment` needs no file of it.
     values = json.loads(scenario.model_dump_json())
-    env = gym.make(KINDS[scenario.kind].env_id, scenario=values)
-    buffers = _buffers(minari, scenario, agent, episode_seeds(seed, episodes))
+    policy, seeds = spec.make(scenario), episode_seeds(seed, episodes)
+    if view == "daily":
+        env = gym.make(KINDS[scenario.kind].env_id, scenario=values)
+        record = partial(_daily_episode, policy, make_simulator(scenario, 1))
+    elif view != "decisions":
+        raise InputError(f"view = {view!r}, {suggest(view, ('daily', 'decisions'))}")
+    elif isinstance(policy := getattr(policy, "unwrapped", policy), DecisionPolicy):
+        env = gym.make("FleetEnv/Decisions-v0", scenario=values, skip=policy.skip)
+        record = partial(_decision_episode, policy, env)
+    else:
+        raise InputError(
+            f"agent {agent} acts on the daily view, and answers no questions; export a "
+            "DecisionPolicy, such as sb3-ppo or a run of it"
+        )
     try:
         with warnings.catch_warnings(action="ignore"):  # about an author and a link
             dataset = minari.create_dataset_from_buffers(
@@ -68,7 +84,12 @@ def export_episodes(
     except (ValueError, OSError) as error:  # a name that is taken, or too long
         raise InputError(f"dataset {dataset_id}: {error}") from None
     try:
-        for done, buffer in enumerate(buffers, 1):
+        for done, each in enumerate(seeds, 1):
+            episode = on_episodes(agent, record, [each])
+            steps = np.arange(len(episode["rewards"]))
+            buffer = minari.data_collector.EpisodeBuffer(
+                seed=each, terminations=steps < 0, truncations=steps == steps[-1], **episode
+            )
             dataset.update_dataset_from_buffer([buffer])
             on_progress(done, episodes)
     finally:
@@ -91,29 +112,37 @@ def _with_version(dataset_id: str) -> str:
     raise InputError(f"dataset {dataset_id}: {fault}")
 
 
-def _buffers(minari: Any, scenario: Scenario, agent: str, seeds: list[int]) -> Iterator[Any]:
-    policy, simulator = make_agent(agent, scenario), make_simulator(scenario, 1)
+def _daily_episode(policy: Policy, simulator: Simulator, seeds: Sequence[int]) -> dict[str, Any]:
+    days = mornings(policy, simulator, seeds)
+    observations, masks, actions, rewards, rejected = zip(
+        *((*day, simulator.metrics()["rejected_actions"]) for day in days), strict=True
+    )
+    chosen, allowed = np.concatenate(actions[:-1]).astype(np.int64), np.concatenate(masks)
+    # A mask judges each choice alone, but bookings can swap places. A day's action that was
+    # carried out whole was possible, so its mask must allow it.
+    whole = np.flatnonzero(np.diff(np.concatenate(rejected)) == 0)
+    counts = simulator.scenario.choice_counts
+    allowed[whole[:, None], counts.cumsum() - counts + chosen[whole]] = True
+    return {
+        "observations": np.concatenate(observations),
+        "actions": chosen,
+        "rewards": np.concatenate(rewards[1:]),
+        "infos": {"action_mask": allowed},
+    }
 
-    def play(seeds: Sequence[int]) -> list[Any]:
-        days = mornings(policy, simulator, seeds)
-        return [(*day, simulator.metrics()["rejected_actions"]) for day in days]
 
-    for seed in seeds:
-        observations, masks, actions, rewards, rejected = zip(
-            *on_episodes(agent, play, [seed]), strict=True
-        )
-        chosen, allowed = np.concatenate(actions[:-1]).astype(np.int64), np.concatenate(masks)
-        # A mask judges each choice alone, but bookings can swap places. A day's action that was
-        # carried out whole was possible, so its mask must allow it.
-        whole = np.flatnonzero(np.diff(np.concatenate(rejected)) == 0)
-        starts = scenario.choice_counts.cumsum() - scenario.choice_counts
-        allowed[whole[:, None], starts + chosen[whole]] = True
-        yield minari.data_collector.EpisodeBuffer(
-            seed=seed,
-            observations=np.concatenate(observations),
-            actions=chosen,
-            rewards=np.concatenate(rewards[1:]),
-            terminations=np.zeros(scenario.days, bool),
-            truncations=np.arange(scenario.days) == scenario.days - 1,
-            infos={"action_mask": allowed},
-        )
+def _decision_episode(policy: DecisionPolicy, env: Any, seeds: Sequence[int]) -> dict[str, Any]:
+    policy.reset(policy_seeds(seeds))
+    question, info = env.reset(seed=seeds[0])
+    steps, is_over = [(question, 0, 0.0, info["cost"], info["days"])], False
+    while not is_over:
+        answer = policy.answer_for(question[None], np.zeros(1, int))
+        question, reward, _, is_over, info = env.step(answer)
+        steps.append((question, int(np.ravel(answer)[0]), reward, info["cost"], info["days"]))
+    questions, answers, rewards, costs, days = map(np.array, zip(*steps, strict=True))
+    return {
+        "observations": questions,
+        "actions": answers[1:],
+        "rewards": rewards[1:],
+        "infos": {"cost": costs, "days": days},
+    }

@@ -20,7 +20,7 @@ from fleet_env.prognostics.brakes import WearRegression, simulate_wear
 from fleet_env.prognostics.engines.cmapss import RUL_CAP, SUBSETS, Cmapss
 from fleet_env.prognostics.metrics import score_points
 
-PUBLISHED = tomllib.loads(Path(__file__).with_name("published.toml").read_text())
+PUBLISHED = tomllib.loads(Path(__file__).with_name("published.toml").read_text("utf-8"))
 PERFECT = ", perfect forecasts"
 Figure = dict[str, Any]
 

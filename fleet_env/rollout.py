@@ -32,11 +32,15 @@ def play_out(policy: Policy, scenario: Scenario, seeds: Sequence[int]) -> Simula
     return simulator
 
 
+def policy_seeds(seeds: Sequence[int]) -> list[int]:
+    """One-way hashes of the episodes' seeds, so that a policy cannot replay their random draws."""
+    return [int(np.random.SeedSequence([seed, 1]).generate_state(1)[0]) for seed in seeds]
+
+
 def mornings(policy: Policy, simulator: Simulator, seeds: Sequence[int]) -> Iterator[Morning]:
     """Each morning of those episodes, before its day is run, and then the one after the last."""
     observations = simulator.reset([np.random.default_rng(seed) for seed in seeds])
-    # A policy's seeds are one-way hashes, so that it cannot replay the episode's random draws.
-    policy.reset([int(np.random.SeedSequence([seed, 1]).generate_state(1)[0]) for seed in seeds])
+    policy.reset(policy_seeds(seeds))
     rewards = np.zeros(len(seeds))
     while not simulator.finished:
         masks = simulator.masks()

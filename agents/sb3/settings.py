@@ -50,14 +50,16 @@ class Sb3PpoSettings(Sb3Settings):
 
 
 class Sb3DqnSettings(Sb3Settings):
+    n_envs: int = Field(default=256, ge=1, le=4096)
     learning_rate: float = Field(default=2e-3, gt=0, le=1)
+    gamma: float = Field(default=0.98, gt=0, le=1)
     buffer_size: int = Field(default=200_000, ge=1, le=MAX_TRANSITIONS)
     learning_starts: int = Field(default=10_000, ge=0)
     batch_size: int = Field(default=512, ge=1, le=MAX_TRANSITIONS)
     train_freq: int = Field(default=1, ge=1, le=10_000)
     gradient_steps: int = Field(default=1, ge=1, le=10_000)
     target_update_interval: int = Field(default=20_000, ge=1)
-    n_steps: int = Field(default=1, ge=1, le=100)
+    n_steps: int = Field(default=8, ge=1, le=100)
     exploration_fraction: float = Field(default=0.1, gt=0, le=1)
     exploration_initial_eps: float = Field(default=1.0, ge=0, le=1)
     exploration_final_eps: float = Field(default=0.01, ge=0, le=1)

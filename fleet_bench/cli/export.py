@@ -14,6 +14,9 @@ def export(
     scenario: ScenarioName,
     dataset: Annotated[str, typer.Argument(help="A new Minari name, such as cooling/milp-v0.")],
     agent: Annotated[str, typer.Option(help="A name, run folder or module:Class.")] = "milp",
+    view: Annotated[
+        str, typer.Option(help="daily, or decisions for an agent such as sb3-ppo.")
+    ] = "daily",
     episodes: Annotated[int, typer.Option(min=1, max=10**6)] = 10,
     seed: Annotated[int, typer.Option(**SEED_RANGE)] = 0,
     overrides: Overrides = None,
@@ -28,7 +31,7 @@ def export(
 
     with terminal.progress_bar("export") as advance, redirect_stdout(sys.stderr):
         made = datasets.export_episodes(
-            chosen, agent, dataset, episodes=episodes, seed=seed, on_progress=advance
+            chosen, agent, dataset, episodes=episodes, seed=seed, view=view, on_progress=advance
         )
     where = str(made.storage.data_path.parent)
     summary = {

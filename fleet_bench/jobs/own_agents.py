@@ -119,10 +119,10 @@ class _Guarded(Policy):
         super().__init__(scenario)
         self._context, self._day = context, 0
         with _catching(f"agent {name}: as it was made"), context():
-            self._policy = make(scenario)
-        if not hasattr(self._policy, "act"):
-            raise InputError(f"agent {name} gave a {type(self._policy).__name__}, not a Policy")
-        fields = getattr(getattr(self._policy, "layout", None), "fields", self.layout.fields)
+            self.unwrapped = make(scenario)
+        if not hasattr(self.unwrapped, "act"):
+            raise InputError(f"agent {name} gave a {type(self.unwrapped).__name__}, not a Policy")
+        fields = getattr(getattr(self.unwrapped, "layout", None), "fields", self.layout.fields)
         if fields != self.layout.fields and not isinstance(make, type):
             raise InputError(
                 f"agent {name} was made for other observations than those of scenario "
@@ -132,14 +132,14 @@ class _Guarded(Policy):
     def reset(self, seeds: Sequence[int]) -> None:
         self._day = 0
         with _catching("in reset"), self._context():
-            getattr(self._policy, "reset", lambda seeds: None)(seeds)
+            getattr(self.unwrapped, "reset", lambda seeds: None)(seeds)
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         with _catching(f"on day {self._day}"), self._context():
-            actions = self._policy.act(observations, masks)
+            actions = self.unwrapped.act(observations, masks)
         self._day += 1
         if self._day == self.scenario.days:
-            self.counts = _checked(getattr(self._policy, "counts", {}), len(observations))
+            self.counts = _checked(getattr(self.unwrapped, "counts", {}), len(observations))
         return actions
 
 

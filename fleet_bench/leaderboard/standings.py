@@ -15,7 +15,7 @@ from fleet_bench.kinds import KINDS
 from fleet_bench.statistics import estimate, excess
 from fleet_env import Scenario, load_scenario
 
-PLAN = tomllib.loads(Path(__file__).with_name("plan.toml").read_text())
+PLAN = tomllib.loads(Path(__file__).with_name("plan.toml").read_text("utf-8"))
 
 
 def rank(

@@ -33,11 +33,11 @@ class DecisionPolicy(FleetPolicy):
         super().__init__(require_fleet(as_scenario(scenario), skip))
         if not callable(answer):
             raise InputError("answer should be a function from questions to 0 or 1 for each")
-        self.answer, self._skip = answer, skip
+        self.answer, self.skip = answer, skip
         self._view = View.allocate(self.scenario, 0, skip)
 
     def reset(self, seeds: Sequence[int]) -> None:
-        self._view = View.allocate(self.scenario, len(seeds), self._skip)
+        self._view = View.allocate(self.scenario, len(seeds), self.skip)
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         observations = self.layout.as_batch(observations)
@@ -49,7 +49,8 @@ class DecisionPolicy(FleetPolicy):
             if not (count := ask_all(self._view, observations, fleets, answers, rows)):
                 return self._view.summary.actions.reshape(len(observations), -1).copy()
             fleets = fleets[:count]
-            answers = as_answers(self._answer(rows[:count], fleets), count)
+            answers = as_answers(self.answer_for(rows[:count], fleets), count)
 
-    def _answer(self, questions: np.ndarray, fleets: np.ndarray) -> Any:
+    def answer_for(self, questions: np.ndarray, fleets: np.ndarray) -> Any:
+        """Calls `answer`. Override it to be told which fleet of the batch each question is from."""
         return self.answer(questions)

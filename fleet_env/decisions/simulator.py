@@ -41,7 +41,7 @@ class Batch(NamedTuple):
     reward_scale: float  # of the plain cost, or 0 for the shaped reward
     steps: np.ndarray  # (fleet)
     observations: np.ndarray  # the daily ones
-    masks: np.ndarray
+    no_mask: np.ndarray
     features: np.ndarray
 
 
@@ -67,7 +67,8 @@ class DecisionSimulator:
             scenario.days,
             float(scenario.reward_scale) if reward == "cost" else 0.0,
             np.zeros(self.fleets, STEP),
-            *self.daily.blanks(),
+            np.zeros((self.fleets, self.daily.layout.size), np.float32),
+            np.zeros(0, bool),
             np.zeros((self.fleets, len(FEATURES)), np.float32),
         )
         self.steps = self._batch.steps
@@ -150,7 +151,7 @@ def _run_to_question(
     fleet, seen, actions = state.fleets[index], batch.observations[index], view.summary.actions
     while True:
         if is_new_day:
-            observe(world, state, index, seen, batch.masks[index])
+            observe(world, state, index, seen, batch.no_mask)
             rank_fleet(view.summary, index, seen)
         if ask(view, index, seen, batch.features[index]) or fleet.today == batch.days:
             return

@@ -12,7 +12,7 @@ FAR = 2**20  # days that any field's scale cuts off at 1
 
 @kernel
 def observe(world: World, state: State, index: int, out: np.ndarray, mask: np.ndarray) -> None:
-    """Fill one fleet's flat observation and mask.
+    """Fill one fleet's flat observation, and its mask unless that is empty.
 
     Fields are written in days and counts and then all scaled in one pass, which vectorises.
     """
@@ -21,7 +21,8 @@ def observe(world: World, state: State, index: int, out: np.ndarray, mask: np.nd
         out[at] = world.blank[at]
     _observe_parts(world, state, index, out)
     _observe_slots(rules, state, index, out)
-    _write_mask(rules, state, index, out[rules.at_slot_room :], mask)
+    if len(mask):
+        _write_mask(rules, state, index, out[rules.at_slot_room :], mask)
     _observe_spares(rules, state, index, out)
     scales, squashed = world.scales[0], world.scales[1]
     for at in range(len(out)):

@@ -66,7 +66,7 @@ class FleetSimulator(Simulator):
         return observations
 
     def _advance(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        (observations, masks), costs = self.blanks(), np.empty(self.fleets)
+        (observations, masks), costs = self._blanks(), np.empty(self.fleets)
         self.run(_step, self.world, self._state, actions, observations, masks, costs)
         self._unclaimed_masks = masks
         return observations, costs
@@ -77,12 +77,11 @@ class FleetSimulator(Simulator):
         return self._look()[1] if masks is None else masks
 
     def _look(self) -> tuple[np.ndarray, np.ndarray]:
-        observations, masks = self.blanks()
+        observations, masks = self._blanks()
         _observe(self.world, self._state, observations, masks)
         return observations, masks
 
-    def blanks(self) -> tuple[np.ndarray, np.ndarray]:
-        """Room for the batch's observations and masks."""
+    def _blanks(self) -> tuple[np.ndarray, np.ndarray]:
         observations = np.empty((self.fleets, self.layout.size), np.float32)
         return observations, np.empty((self.fleets, self._mask_size), bool)
 

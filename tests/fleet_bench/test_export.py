@@ -94,3 +94,17 @@ def test_tensorboard_holds_the_learning_curve(cli):
     assert [each.value for each in logged] == pytest.approx(
         [point["cost"] for point in run["curve"]]
     )
+
+
+def test_the_decision_view_is_exported_and_replays(cli):
+    line = "export cooling cooling/answers --view decisions --episodes 2 --set days=200"
+    assert "answers no questions" in cli(line, fails=True)
+    cli(f"{line} --agent sb3-ppo")
+    dataset = minari.load_dataset("cooling/answers-v0")
+    env, episode = dataset.recover_environment(), dataset[1]
+    replayed = [env.reset(seed=1)[:1], *(env.step(answer)[:2] for answer in episode.actions)]
+    np.testing.assert_equal([step[0] for step in replayed], list(episode.observations))
+    assert [step[1] for step in replayed[1:]] == episode.rewards.tolist()
+    line = "benchmark cooling --agents sb3-ppo --episodes 2 --set days=200 --set split=train"
+    costs = cli(f"{line} --no-bound --workers 1 --json")["agents"]["sb3-ppo"]["per_episode"]["cost"]
+    assert (episode.infos["cost"].sum(), episode.infos["days"].sum()) == (costs[1], 200)
