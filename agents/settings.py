@@ -7,9 +7,9 @@ from pydantic import Field, field_validator, model_validator
 
 from agents.learner import LearnerSettings
 from fleet_env import Scenario, load_scenario
-from fleet_env.env import make_simulator
 from fleet_env.errors import blaming, require_at_most
 from fleet_env.files.validation import Table
+from fleet_env.simulator import make_simulator
 
 MAX_WIDTH = 1024
 MAX_ROLLOUT_AIRCRAFT_DAYS = 1_000_000_000

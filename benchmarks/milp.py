@@ -11,10 +11,10 @@ from baselines.reliability.literal import objective, solve_literal
 from baselines.reliability.window import Visit, Window, build_windows
 from benchmarks.measure import Row, duration, seconds_each
 from fleet_env import Scenario, load_scenario
-from fleet_env.env import make_simulator
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.rollout import mornings, play
 from fleet_env.scenarios.schema import as_number
+from fleet_env.simulator import make_simulator
 
 # Table 3 of de Pater and Mitici (2021): seconds for 60 months, by the number of aircraft.
 PAPER_SECONDS = {13: 71, 30: 179, 60: 482, 90: 752, 120: 1239}

@@ -12,8 +12,8 @@ from baselines.catalogue import make_baseline
 from benchmarks.measure import Row, rate, seconds_each
 from fleet_bench.jobs.agent_specs import make_agent
 from fleet_env import load_scenario
-from fleet_env.env import make_simulator
 from fleet_env.rollout import mornings
+from fleet_env.simulator import make_simulator
 
 DAYS, SINGLE_EPISODES, QUESTIONS = 365, 32, 1500
 # A wide batch repeats these fleets. With fewer, the processor would learn their branches by heart.

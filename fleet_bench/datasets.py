@@ -13,12 +13,11 @@ import numpy as np
 from fleet_bench.evaluation import check_run
 from fleet_bench.jobs.episodes import episode_seeds, on_episodes
 from fleet_env import DecisionPolicy, InputError, Policy
-from fleet_env.env import make_simulator
 from fleet_env.errors import import_extra, require_at_most, suggest
 from fleet_env.kinds import KINDS
 from fleet_env.rollout import mornings, policy_seeds
 from fleet_env.scenarios.loading import ScenarioLike, as_scenario
-from fleet_env.simulator import Simulator
+from fleet_env.simulator import Simulator, make_simulator
 
 __all__ = ["export_episodes"]
 

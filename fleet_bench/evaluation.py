@@ -24,8 +24,8 @@ from fleet_bench.jobs.workers import Progress, Workers, choose_workers
 from fleet_bench.kinds import KINDS
 from fleet_bench.statistics import estimate, excess
 from fleet_env import InputError, Scenario
-from fleet_env.env import make_simulator
 from fleet_env.scenarios.loading import ScenarioLike, as_scenario, load_scenario
+from fleet_env.simulator import make_simulator
 
 if TYPE_CHECKING:
     import pandas

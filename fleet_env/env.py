@@ -9,9 +9,8 @@ import gymnasium as gym
 import numpy as np
 from gymnasium.envs.registration import EnvSpec
 
-from fleet_env.arguments import accepts_config, resolve_arguments, take_options
-from fleet_env.episodes import DailyEpisodes, Episodes, row_of
-from fleet_env.episodes import make_simulator as make_simulator
+from fleet_env.adapters.arguments import accepts_config, resolve_arguments, take_options
+from fleet_env.adapters.episodes import DailyEpisodes, Episodes, row_of
 from fleet_env.rendering import FRAMES_A_SECOND, RENDER_MODES
 from fleet_env.scenarios.loading import ScenarioLike
 from fleet_env.simulator import as_actions
@@ -94,15 +93,8 @@ class SimulatorEnv(SingleEnv):
         if not self._is_plain:
             return self._step_with_options(actions)
         observations, rewards = simulator.step(actions)
-        if simulator.finished:
-            return (
-                observations[0],
-                rewards.item(),
-                False,
-                True,
-                {"metrics": simulator.metrics_of(0)},
-            )
-        return observations[0], rewards.item(), False, False, {}
+        info = {"metrics": simulator.metrics_of(0)} if simulator.finished else {}
+        return observations[0], rewards.item(), False, simulator.finished, info
 
 
 def _limit_of_make(caller: FrameType) -> int | None:

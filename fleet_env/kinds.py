@@ -13,8 +13,9 @@ class Kind(NamedTuple):
     layout: str
     simulator: str
     drawing: str
+    inference: str
 
-    def load(self, part: Literal["scenario", "layout", "simulator", "drawing"]) -> Any:
+    def load(self, part: Literal["scenario", "layout", "simulator", "drawing", "inference"]) -> Any:
         return pkgutil.resolve_name(getattr(self, part))
 
 
@@ -26,6 +27,7 @@ KINDS = {
         "fleet_env.fleet.observation:Layout",
         "fleet_env.fleet.simulator:FleetSimulator",
         "fleet_env.fleet.drawing:draw",
+        "fleet_env.fleet.inference:FleetInference",
     ),
     "dispatch": Kind(
         "FleetEnv/Dispatch-v0",
@@ -34,6 +36,7 @@ KINDS = {
         "fleet_env.dispatch.observation:DispatchLayout",
         "fleet_env.dispatch.simulator:DispatchSimulator",
         "fleet_env.dispatch.drawing:draw",
+        "fleet_env.dispatch.inference:DispatchInference",
     ),
     "lifecycle": Kind(
         "FleetEnv/Lifecycle-v0",
@@ -42,5 +45,6 @@ KINDS = {
         "fleet_env.lifecycle.observation:LifecycleLayout",
         "fleet_env.lifecycle.simulator:LifecycleSimulator",
         "fleet_env.lifecycle.drawing:draw",
+        "fleet_env.lifecycle.inference:LifecycleInference",
     ),
 }

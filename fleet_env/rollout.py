@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleet_env.env import make_simulator
 from fleet_env.policy import Policy
 from fleet_env.scenarios.schema import Scenario
-from fleet_env.simulator import Simulator
+from fleet_env.simulator import Simulator, make_simulator
 
 
 class Morning(NamedTuple):

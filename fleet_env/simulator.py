@@ -9,6 +9,7 @@ from gymnasium import spaces
 from gymnasium.error import ResetNeeded
 
 from fleet_env.errors import InputError
+from fleet_env.kinds import KINDS
 from fleet_env.layout import BaseLayout
 from fleet_env.runtime.compilation import entry_point, kernel
 from fleet_env.runtime.draws import episode_key
@@ -140,6 +141,10 @@ class Simulator(ABC):
                 f"action entry {entry} ({place}, {entry_names[which]}) is {actions[fleet, entry]}; "
                 f"it should be 0 to {self._choice_counts[entry] - 1}"
             )
+
+
+def make_simulator(scenario: Scenario, fleets: int) -> Simulator:
+    return KINDS[scenario.kind].load("simulator")(scenario, fleets)
 
 
 @kernel

@@ -9,12 +9,12 @@ from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from fleet_env.arguments import resolve_arguments, take_options
-from fleet_env.episodes import Columns, DailyEpisodes, Episodes, row_of
+from fleet_env.adapters.arguments import resolve_arguments, take_options
+from fleet_env.adapters.episodes import Columns, DailyEpisodes, Episodes, row_of
+from fleet_env.adapters.sub_envs import SubEnvs
 from fleet_env.errors import InputError, blaming, quote, suggest
 from fleet_env.rendering import FRAMES_A_SECOND, RENDER_MODES
 from fleet_env.scenarios.loading import ScenarioLike
-from fleet_env.sub_envs import SubEnvs
 
 
 class BatchEnv(SubEnvs, VectorEnv[Any, np.ndarray, np.ndarray]):

@@ -1,5 +1,6 @@
 import importlib
 import math
+import re
 from pathlib import Path
 
 import pytest
@@ -22,9 +23,17 @@ def run(monkeypatch, capsys):
 @pytest.mark.parametrize(
     ("name", "size"), [("stock_ppo", 256), ("maskable_ppo", 256), ("torch_loop", 1)]
 )
-def test_a_learner_trains_and_reports_a_bill(run, name, size):
+def test_a_learner_trains_and_reports_a_cost(run, name, size):
     (reward,) = run(name, size)
     assert -math.inf < reward <= 0
+
+
+@pytest.mark.long
+def test_the_readmes_example_learns():
+    blocks = re.findall("```python\n(.*?)```", (EXAMPLES.parent / "README.md").read_text(), re.S)
+    exec(blocks[0], found := {})
+    costs = found["result"].to_dataframe()["cost"]
+    assert costs["mine"] < 0.8 * costs["preventive"]
 
 
 def test_the_custom_prognostics_beat_running_to_failure(run):

@@ -20,9 +20,9 @@ from fleet_bench.cli.plan import TEMPLATE
 from fleet_bench.planning import plan
 from fleet_env import InputError, LifeBank, Lives, load_bank, load_scenario
 from fleet_env.dispatch.table import TABLE, read_forecasts
-from fleet_env.env import make_simulator
 from fleet_env.files.tables import reading, workbooks
 from fleet_env.prognostics.engines.cmapss import Cmapss, read_engines
+from fleet_env.simulator import make_simulator
 from tests.support.engines import as_text, invented_table
 
 FIXTURES = Path(__file__).with_name("fixtures")

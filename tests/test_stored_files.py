@@ -17,6 +17,7 @@ import torch
 
 from agents.checkpoint import Budget, Checkpoint
 from agents.policy import TrainedPolicy
+from agents.sb3.network import Network
 from fleet_bench.jobs import episodes
 from fleet_bench.jobs.agent_specs import make_agent
 from fleet_bench.leaderboard import page
@@ -46,6 +47,7 @@ READERS = {
     "RUL model": ("rul-model-1/FD001.npz", RulModel.load),
     "RUL ensemble": ("rul-ensemble-1/lstm.npz", Ensemble.load),
     "policy": ("policy-1/policy.npz", lambda at: TrainedPolicy.load(load_scenario("dispatch"), at)),
+    "network": ("network-1/policy.npz", Network.load),
     "checkpoint": ("checkpoint-1/checkpoint.npz", lambda at: Checkpoint.load(at.parent)),
     "tuning": ("tuning-1/tuning.json", TuningRecord.load),
     "sweep": ("sweep-1/sweep.json", lambda at: load_record(sweep.Sweep, at)),
@@ -119,6 +121,16 @@ def test_the_checkpoint_restores_its_run():
     assert (run.scenario.days, run.seed, run.steps, run.budget) == (5, 3, 40, Budget(steps=40))
     assert [(each["steps"], each["cost"]) for each in run.curve] == [(20, 38364.7), (40, 39930.25)]
     np.testing.assert_equal(run.make_learner().state(), stored)
+
+
+def test_a_stock_learners_checkpoint_restores_its_run_and_its_network_costs_the_same():
+    run = Checkpoint.load(FIXTURES / "checkpoint-2")
+    assert (run.algo, run.seed, run.settings.net_arch) == ("sb3-ppo", 3, [4])
+    restored = run.make_learner().state()
+    for name, stored in run.arrays.items():
+        np.testing.assert_allclose(restored[name], stored, rtol=1e-6)
+    costs = play(opened("network")(run.scenario), run.scenario, [2**63, 2**63 + 1])["cost"]
+    assert costs.mean() == min(point["cost"] for point in run.curve) > 0
 
 
 def test_the_tuning_run_is_an_agent():

@@ -11,7 +11,7 @@ from agents.ppo.advantages import NO_ROW, estimate_advantages, next_rows
 from agents.ppo.network import AircraftNetwork
 from agents.settings import PpoSettings
 from fleet_env import Scenario
-from fleet_env.env import make_simulator
+from fleet_env.simulator import make_simulator
 
 
 class Decisions(NamedTuple):

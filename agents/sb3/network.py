@@ -89,9 +89,11 @@ class Network:
         return policy
 
     def outputs(self, inputs: np.ndarray) -> np.ndarray:
+        """Row by row, so that rounding does not depend on the batch, and BLAS starts no threads."""
+        rows = inputs[:, None]
         for weight, bias in self._layers[:-1]:
-            inputs = ACTIVATIONS[self.activation](inputs @ weight.T + bias)
-        return inputs @ self._layers[-1][0].T + self._layers[-1][1]
+            rows = ACTIVATIONS[self.activation](rows @ weight.T + bias)
+        return (rows @ self._layers[-1][0].T + self._layers[-1][1])[:, 0]
 
     def answer(self, questions: np.ndarray) -> np.ndarray:
         return self.outputs(questions).argmax(axis=1)

@@ -6,8 +6,8 @@ from pydantic import Field
 
 from agents.learner import LearnerSettings
 from fleet_env import InputError, Scenario
-from fleet_env.env import make_simulator
 from fleet_env.errors import blaming, require_at_most
+from fleet_env.simulator import make_simulator
 
 MAX_TRANSITIONS = 5_000_000  # that are kept in memory at once
 

@@ -17,15 +17,19 @@ from baselines.catalogue import TUNED, make_baseline, recipes, settings_of
 from fleet_bench.jobs.own_agents import GivenAgent, NamedAgent
 from fleet_bench.runs.tuning_file import TUNING_FILE, TuningRecord
 from fleet_env import InputError, Policy, Scenario
-from fleet_env.env import make_simulator
 from fleet_env.errors import blaming, quote, suggest
+from fleet_env.simulator import make_simulator
+
+ONE_SIZE_ONLY = ("maskable-ppo",)  # its network takes the whole daily observation
 
 Agent = str | os.PathLike[str] | Policy | Callable[[Scenario], Policy]
 Agents = Agent | Sequence[Agent] | Mapping[str, Agent]
 
 
 def agent_names(scenario: Scenario) -> list[str]:
-    return [*recipes(scenario), *shipped_agents(scenario.name)]
+    """Those that run on any size of the scenario."""
+    shipped = [name for name in shipped_agents(scenario.name) if name not in ONE_SIZE_ONLY]
+    return [*recipes(scenario), *shipped]
 
 
 class AgentSpec(NamedTuple):
@@ -120,8 +124,12 @@ def usual_agents(scenario: Scenario, shipped: bool) -> list[str]:
     unpublished = ("random", "lookahead", *CONTROLS)
     names = [name for name in known if name not in unpublished and not name.endswith(TUNED)]
     names = [name for name in names if not known[name].is_alias]
+    return usable_agents(names + ["ppo"] * shipped, scenario)
+
+
+def usable_agents(names: Iterable[str], scenario: Scenario) -> list[str]:
     usable = []
-    for name in names + ["ppo"] * shipped:
+    for name in names:
         with suppress(InputError):
             make_agent(name, scenario)
             usable.append(name)

@@ -17,7 +17,12 @@ Figures are means ± their 95% intervals, and percentages are paired over the ep
 played. The intervals cover the episodes' random draws, not those of the life bank or of training.
 A learner's name with `-1` or `-2` is its training seed 1 or 2. A decision is one fleet's day, in
 processor time, with up to 25 fleets to a batch. A transfer changes the scenario, with no new
-training or tuning. Cooling's `ppo` did meet twice the fleet in [its training](ppo.md#learning)."""
+training or tuning. Cooling's `ppo` did meet twice the fleet in
+[its training](ppo.md#learning), and the `sb3-ppo` of brakes was trained on mixed ages.
+
+The `sb3-` agents are stock learners on the [decision view](environments/decisions.md).
+`always-no`, `always-yes` and `random-answers` are controls that ignore its questions.
+`maskable-ppo` is a stock learner on the daily view, where winning is still an open challenge."""
 
 
 def render(document: dict[str, Any]) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from baselines.catalogue import recipes
 from fleet_bench.evaluation import check_run, standing
-from fleet_bench.jobs.agent_specs import agent_names
+from fleet_bench.jobs.agent_specs import ONE_SIZE_ONLY, agent_names, usable_agents
 from fleet_bench.jobs.episodes import Job, Played, episode_seeds, play_all
 from fleet_bench.jobs.workers import Progress, Workers
 from fleet_bench.kinds import KINDS
@@ -31,6 +31,7 @@ def rank(
     plan, scenario = PLAN[name], load_scenario(name, **{"split": "test"} | overrides)
     aliases = {each for each, recipe in recipes(scenario).items() if recipe.is_alias}
     names = [each for each in agent_names(scenario) if each not in aliases]
+    names += usable_agents(ONE_SIZE_ONLY, scenario)
     tables = [(scenario, {each: plan.get("fewer", {}).get(each, 1) for each in names})]
     for transfer in plan.get("transfers", []):
         shares = dict.fromkeys([plan["reference"], *transfer["agents"]], transfer["share"])

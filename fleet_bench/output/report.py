@@ -17,9 +17,9 @@ from fleet_bench.output import charts
 from fleet_bench.output.terminal import describe_run, result_rows
 from fleet_bench.output.timeline import record
 from fleet_env import Scenario
-from fleet_env.env import make_simulator
 from fleet_env.errors import blaming
 from fleet_env.files.storage import write_atomically
+from fleet_env.simulator import make_simulator
 
 SCHEDULE_DAYS = 730
 STYLE = """

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from agents.catalogue import learner_settings
 from agents.checkpoint import CHECKPOINT_FILE, Budget, Checkpoint
-from agents.weights import MODEL_PREFIX, find_weights, read_weights
+from agents.weights import MODEL_PREFIX, find_weights, read_weights, shipped_agents
 from fleet_bench.evaluation import check_run, evaluate
 from fleet_bench.jobs.agent_specs import agent_names, usual_agents
 from fleet_bench.jobs.episodes import STORE
@@ -15,9 +15,9 @@ from fleet_bench.jobs.workers import Progress, Workers
 from fleet_bench.output.exports import RESULTS_FILE, write_results
 from fleet_bench.runs.folder import RunFolder, holds_nothing
 from fleet_env import InputError, Scenario, load_scenario
-from fleet_env.env import make_simulator
 from fleet_env.errors import blaming
 from fleet_env.scenarios.loading import BUILT_IN
+from fleet_env.simulator import make_simulator
 
 
 class Request(NamedTuple):
@@ -58,7 +58,8 @@ def closing_benchmark(
     """Beside the baselines, on the test split. Each benchmark of a run keeps its own results."""
     test = load_scenario(next(iter(runs.values())).scenario, split="test")
     # A folder that is called like a built-in agent must not be taken for it.
-    trained = [f"./{each}" if str(each) in agent_names(test) else str(each) for each in runs]
+    taken = {*agent_names(test), *shipped_agents()}
+    trained = [f"./{each}" if str(each) in taken else str(each) for each in runs]
     specs = check_run(test, [*usual_agents(test, shipped=False), *trained], episodes, 0)
     results = evaluate(test, specs, episodes, 0, workers, False, folder / STORE, advance)
     out, number = folder / "benchmark", 1

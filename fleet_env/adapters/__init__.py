@@ -1,4 +1,4 @@
-"""The simulator in the forms that other libraries expect. Each module imports its own library."""
+"""The simulator in the forms that other libraries expect, and what those forms share."""
 
 from importlib import import_module
 from types import ModuleType

@@ -6,13 +6,12 @@ import numpy as np
 from gymnasium import spaces
 from gymnasium.utils import seeding
 
-from fleet_env.arguments import accepts_config, resolve_arguments, take_options
-from fleet_env.episodes import make_simulator
+from fleet_env.adapters.arguments import accepts_config, resolve_arguments, take_options
 from fleet_env.errors import InputError, import_extra, suggest
 from fleet_env.masks import MaskFormat, sampling_mask
 from fleet_env.rendering import FRAMES_A_SECOND, RENDER_MODES, render
 from fleet_env.scenarios.loading import ScenarioLike
-from fleet_env.simulator import as_actions
+from fleet_env.simulator import as_actions, make_simulator
 
 if TYPE_CHECKING:
     from pettingzoo import ParallelEnv

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fleet_env.adapters.inference import INFERENCES
 from fleet_env.errors import InputError
+from fleet_env.kinds import KINDS
 
 if TYPE_CHECKING:
     from fleet_env.policy import Policy
@@ -17,7 +17,8 @@ class Predictor:
 
     def __init__(self, policy: "Policy") -> None:
         self._scenario, self._size = policy.scenario, policy.layout.size
-        self._inference = INFERENCES[policy.scenario.kind](policy.scenario, policy.layout)
+        inference = KINDS[policy.scenario.kind].load("inference")
+        self._inference = inference(policy.scenario, policy.layout)
         self._mask_size = int(policy.scenario.choice_counts.sum())
         self._episodes = self._days = 0
         self._yesterday: tuple[np.ndarray, np.ndarray] | None = None  # observations and actions

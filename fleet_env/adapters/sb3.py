@@ -7,13 +7,13 @@ import numpy as np
 from stable_baselines3.common.monitor import Monitor
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
-from fleet_env.arguments import resolve_arguments, take_options
+from fleet_env.adapters.arguments import resolve_arguments, take_options
+from fleet_env.adapters.episodes import DailyEpisodes, Episodes, row_of
+from fleet_env.adapters.sub_envs import SubEnvs
 from fleet_env.decisions.episodes import DecisionEpisodes
 from fleet_env.decisions.features import FEATURES
-from fleet_env.episodes import DailyEpisodes, Episodes, row_of
 from fleet_env.rendering import FRAMES_A_SECOND
 from fleet_env.scenarios.loading import ScenarioLike
-from fleet_env.sub_envs import SubEnvs
 
 __all__ = ["DecisionVecEnv", "FleetVecEnv"]
 

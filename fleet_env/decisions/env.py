@@ -6,7 +6,7 @@ import numpy as np
 from gymnasium.error import ResetNeeded
 from gymnasium.vector import AutoresetMode
 
-from fleet_env.arguments import accepts_config, resolve_arguments, take_options
+from fleet_env.adapters.arguments import accepts_config, resolve_arguments, take_options
 from fleet_env.decisions.episodes import DecisionEpisodes
 from fleet_env.decisions.features import FEATURES
 from fleet_env.env import SingleEnv

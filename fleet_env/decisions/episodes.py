@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from fleet_env.arguments import Options
+from fleet_env.adapters.arguments import Options
+from fleet_env.adapters.episodes import Episodes
 from fleet_env.decisions.simulator import DecisionSimulator
-from fleet_env.episodes import Episodes
 from fleet_env.errors import InputError
 from fleet_env.rendering import render_day
 from fleet_env.scenarios.schema import Scenario

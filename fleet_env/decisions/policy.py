@@ -51,6 +51,19 @@ class DecisionPolicy(FleetPolicy):
             fleets = fleets[:count]
             answers = as_answers(self.answer_for(rows[:count], fleets), count)
 
+    def predict(
+        self, observation: Any, *arguments: Any, **keywords: Any
+    ) -> tuple[np.ndarray, None]:
+        """As `Policy.predict`. It also answers a question of the decision view, or a batch."""
+        shape = np.shape(observation)
+        if shape[-1:] != (len(FEATURES),) or self.layout.size == len(FEATURES):
+            return super().predict(observation, *arguments, **keywords)
+        questions = np.asarray(observation, np.float32).reshape(-1, len(FEATURES))
+        if len(questions) != len(self._view.summary.fleets):
+            self.reset(range(len(questions)))
+        answers = as_answers(self.answer_for(questions, np.arange(len(questions))), len(questions))
+        return answers.astype(np.int64).reshape(shape[:-1]), None
+
     def answer_for(self, questions: np.ndarray, fleets: np.ndarray) -> Any:
         """Calls `answer`. Override it to be told which fleet of the batch each question is from."""
         return self.answer(questions)

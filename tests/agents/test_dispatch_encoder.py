@@ -6,7 +6,7 @@ from agents.encoders.dispatch.features import spent_life
 from agents.settings import PpoSettings
 from fleet_env import load_scenario
 from fleet_env.dispatch.risk import module_risk
-from fleet_env.env import make_simulator
+from fleet_env.simulator import make_simulator
 
 
 def small(means, **overrides):

@@ -4,7 +4,7 @@ import pytest
 from agents.encoders import make_encoder
 from agents.settings import PpoSettings
 from fleet_env import load_scenario
-from fleet_env.env import make_simulator
+from fleet_env.simulator import make_simulator
 from tests.support.mornings import morning
 from tests.support.worlds import save_bank
 

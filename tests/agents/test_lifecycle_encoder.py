@@ -6,8 +6,8 @@ from agents.policy import TrainedPolicy
 from agents.settings import PpoSettings
 from baselines import make_baseline
 from fleet_env import load_scenario
-from fleet_env.env import make_simulator
 from fleet_env.rollout import play
+from fleet_env.simulator import make_simulator
 from tests.support.lifecycles import random_lifecycle, task, tidy
 
 

@@ -10,9 +10,9 @@ from baselines.reliability.literal import objective, solve_literal
 from baselines.reliability.window import Visit, build_windows
 from baselines.subsets import subsets
 from fleet_env import load_scenario
-from fleet_env.env import make_simulator
 from fleet_env.fleet.observation import Layout
 from fleet_env.rollout import play
+from fleet_env.simulator import make_simulator
 from tests.support.mornings import morning
 
 

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -29,3 +30,12 @@ def test_another_kind_of_run_is_not_resumed(tmp_path):
     (tmp_path / "sweep.json").touch()
     with pytest.raises(InputError, match=r"holds no run of engines to resume: it has no run\.json"):
         RunFolder(tmp_path, "engines", "run.json", resume=True)
+
+
+def test_a_run_from_before_an_agent_was_added_resumes_with_the_same_command(cli):
+    cli(LINE)
+    stored = json.loads(Path("out/run.json").read_text())
+    del stored["scenario"]["agents"]["sb3-ppo"]
+    Path("out/run.json").write_text(json.dumps(stored))
+    assert "alarm" in cli(f"{LINE} --resume")
+    assert "began with agents" in cli(f"{LINE} --resume --set agents.sb3-ppo.steps=1", fails=True)

@@ -127,7 +127,13 @@ def test_the_risks_and_costs_are_those_of_the_planners():
 
 def one_part(tmp_path):
     """It lives 100 days, can be replaced every tenth, and costs four times more once failed."""
-    slots = {"spacing": "uniform", "min_gap": 10, "mean_gap": 10, "notice_days": 0, "generic_aircraft": 0}
+    slots = {
+        "spacing": "uniform",
+        "min_gap": 10,
+        "mean_gap": 10,
+        "notice_days": 0,
+        "generic_aircraft": 0,
+    }
     lives = {"source": "file", "path": str(save_bank(tmp_path, [100]))}
     sizes = {"aircraft": 1, "components": 1, "system": {"required": 1}, "days": 1000}
     return load_scenario("engines", slots=slots, lives=lives, forecast="perfect", **sizes)
@@ -166,6 +172,16 @@ def test_answers_that_ignore_the_question_do_badly(name, planner):
         for agent in (planner, "always-no", "always-yes", "random-answers")
     }
     assert sorted(cost.values())[1] > 1.5 * cost[planner]
+
+
+def test_predict_takes_a_question_as_well_as_a_day():
+    policy = DecisionPolicy(load_scenario("cooling", days=30), by_hash)
+    cost = play(policy, policy.scenario, [2])["cost"][0]
+    for env in (make(policy.scenario), gym.make("FleetEnv/Fleet-v0", scenario=policy.scenario)):
+        observation, info = env.reset(seed=2)
+        while "metrics" not in info:
+            observation, *_, info = env.step(policy.predict(observation)[0])
+        assert info["metrics"]["cost"] == cost
 
 
 def test_a_fleet_with_no_question_ends_in_one_step():

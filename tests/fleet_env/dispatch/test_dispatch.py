@@ -9,7 +9,7 @@ from scipy.stats import norm
 from fleet_env import InputError, load_scenario
 from fleet_env.dispatch.env import DispatchEnv
 from fleet_env.dispatch.mission import fit_work, line_up
-from fleet_env.env import make_simulator
+from fleet_env.simulator import make_simulator
 from tests.support.worlds import random_action, random_dispatch
 
 seeds = st.integers(0, 2**31)

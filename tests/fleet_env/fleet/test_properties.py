@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fleet_env.env import make_simulator
 from fleet_env.fleet.env import FleetEnv
 from fleet_env.scenarios.schema import as_number
+from fleet_env.simulator import make_simulator
 from tests.support.worlds import random_action, random_scenario
 
 seeds = st.integers(0, 2**31)

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from fleet_env import InputError, load_scenario
-from fleet_env.env import SimulatorEnv, make_simulator
+from fleet_env.env import SimulatorEnv
 from fleet_env.lifecycle.economics import inventory_cost
+from fleet_env.simulator import make_simulator
 from tests.support.lifecycles import subsystem, task, tidy
 
 

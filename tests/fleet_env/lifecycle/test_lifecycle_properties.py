@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from fleet_env import load_scenario
-from fleet_env.env import SimulatorEnv, make_simulator
+from fleet_env.env import SimulatorEnv
+from fleet_env.simulator import make_simulator
 from tests.support.lifecycles import random_lifecycle, subsystem, tidy
 from tests.support.worlds import random_action
 

@@ -7,20 +7,15 @@ import numpy as np
 from gymnasium import spaces
 from gymnasium.utils import seeding
 
-from fleet_env.arguments import Options
+from fleet_env.adapters.arguments import Options
 from fleet_env.errors import InputError, quote, suggest
-from fleet_env.kinds import KINDS
 from fleet_env.masks import MaskFormat
 from fleet_env.rendering import render
 from fleet_env.scenarios.schema import Scenario
-from fleet_env.simulator import Simulator
+from fleet_env.simulator import Simulator, make_simulator
 
 Columns = dict[str, Any]
 """Arrays with a row for each fleet, or further such dictionaries."""
-
-
-def make_simulator(scenario: Scenario, fleets: int) -> Simulator:
-    return KINDS[scenario.kind].load("simulator")(scenario, fleets)
 
 
 class Episodes(ABC):

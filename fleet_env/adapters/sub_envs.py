@@ -5,7 +5,7 @@ from typing import Any
 
 from gymnasium.utils import seeding
 
-from fleet_env.episodes import Episodes, row_of
+from fleet_env.adapters.episodes import Episodes, row_of
 from fleet_env.errors import InputError
 
 

@@ -1,0 +1,20 @@
+"""The stock learners reach their planners' level in a short run."""
+
+import pytest
+
+pytestmark = pytest.mark.long
+
+
+@pytest.mark.parametrize(
+    ("line", "planner", "share"),
+    [
+        ("brakes --algo sb3-ppo --steps 600000 --set system.initial_age=[0,600]", "milp", 0.8),
+        ("cooling --algo sb3-dqn --steps 400000", "preventive", 0.8),
+    ],
+)
+def test_a_short_run_beats_a_baseline_on_the_test_split(cli, line, planner, share):
+    agents = cli(f"train {line} --episodes 10 --workers 1 --out run --json")["agents"]
+    assert (
+        agents["run"]["metrics"]["cost"]["mean"]
+        < share * agents[planner]["metrics"]["cost"]["mean"]
+    )
