@@ -18,7 +18,7 @@ from agents.sb3.model_zip import read_model
 from agents.sb3.network import MODEL_FILE
 from fleet_env.files.storage import require_unused
 
-# The steps that each takes in under five minutes on one core.
+# The steps that each takes in about five minutes on one core.
 LEARNERS: dict[str, tuple[Any, str, dict[str, Any], int]] = {
     "sb3-defaults": (PPO, "Decisions-v0", {"scenario": "cooling"}, 300_000),
     "maskable-ppo": (MaskablePPO, "Cooling-v0", {}, 20_000),

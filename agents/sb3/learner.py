@@ -77,7 +77,8 @@ class Sb3Learner(Learner):
         return self._network()(self.scenarios[0])
 
     def save_policy(self, folder: Path) -> None:
-        self.model.save(buffer := io.BytesIO())
+        # `DQN.load` works these out from `n_steps`, and warns if they are given.
+        self.model.save(buffer := io.BytesIO(), ["replay_buffer_class", "replay_buffer_kwargs"])
         write_atomically(folder / MODEL_FILE, buffer.getvalue())
         self._network().save(folder / POLICY_FILE)
 

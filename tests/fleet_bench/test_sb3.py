@@ -37,7 +37,7 @@ def shaken(model):
     """An untrained network answers nearly everything alike."""
     torch.manual_seed(0)
     for weights in model.policy.parameters():
-        weights.data.normal_(0, 0.3)
+        weights.data.normal_(0, 0.3 if weights.ndim > 1 else 0.02)
     return model
 
 
@@ -135,7 +135,7 @@ def test_a_mistake_starts_no_run(cli, line, message):
     ("algorithm", "options"),
     [
         (PPO, {}),
-        (PPO, {"net_arch": {"pi": [9] * 6, "vf": [5]}, "activation_fn": torch.nn.LeakyReLU}),
+        (PPO, {"net_arch": {"pi": [32] * 6, "vf": [5]}, "activation_fn": torch.nn.LeakyReLU}),
         (A2C, {"net_arch": [], "activation_fn": torch.nn.SiLU}),
         (A2C, {"activation_fn": torch.nn.ELU}),
         (DQN, {}),

@@ -29,11 +29,12 @@ class FleetEncoder(Encoder):
     def reset(self, fleets: int) -> None:
         reading = SummarySettings(**self._settings.model_dump(include={*SummarySettings._fields}))
         self._summary = Summary.allocate(self._scenario, reading, fleets)
+        self._displaced_risk = np.zeros((fleets, self._scenario.aircraft))
         self._shaping = RewardShaping(self._scenario, self._settings, fleets)
 
     def act(self, observations: np.ndarray, masks: np.ndarray, choose: Choose) -> np.ndarray:
         summary, fleets = self._summary, len(observations)
-        self._displaced_risk = np.zeros(summary.aircraft.shape)
+        self._displaced_risk[:] = 0
         start_day(summary, observations)
         while True:
             blank = Rows(
