@@ -21,6 +21,7 @@ def write_curve(curve: Sequence[dict[str, float]], title: str, folder: Path) -> 
         axes.set_yscale("log")
     axes.set_title(f"{title}, train split", parse_math=False)
     axes.set(xlabel="fleet-days learned from", ylabel="cost of an episode ± standard error")
+    axes.locator_params("x", nbins=5)
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.grid(alpha=0.3)
