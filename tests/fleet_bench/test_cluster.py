@@ -82,6 +82,13 @@ def test_training_several_seeds(both):
     assert not np.array_equal(first["actor.0.weight"], second["actor.0.weight"])
 
 
+def test_training_a_stock_learner(both):
+    sizes = "--set agents.sb3-ppo.n_envs=2 --set agents.sb3-ppo.batch_size=64"
+    local, far = both(f"train {BUSES} --algo sb3-ppo {sizes} --steps 900 --seeds 0,1 --episodes 0")
+    assert local == far
+    assert Path("far/seed-1/model.zip").exists()
+
+
 def test_tuning(both):
     local, far = both(f"tune {BUSES} --agent alarm --population 3 --generations 2 --episodes 2")
     assert local == far
