@@ -6,8 +6,10 @@ import pytest
 from hypothesis import settings
 
 from fleet_bench.cli import main
+from tests.support.cluster import RAY_ON_LOOPBACK
 from tests.support.worlds import save_bank
 
+os.environ.update(RAY_ON_LOOPBACK)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

@@ -1,4 +1,4 @@
-"""The stock learners reach their planners' level in a short run."""
+"""The stock learners beat a baseline within a minute or two."""
 
 import pytest
 
@@ -9,7 +9,7 @@ pytestmark = pytest.mark.long
     ("line", "planner", "share"),
     [
         ("brakes --algo sb3-ppo --steps 600000 --set system.initial_age=[0,600]", "milp", 0.8),
-        ("cooling --algo sb3-dqn --steps 400000", "preventive", 0.8),
+        ("cooling --algo sb3-dqn", "preventive", 0.8),
     ],
 )
 def test_a_short_run_beats_a_baseline_on_the_test_split(cli, line, planner, share):

@@ -7,6 +7,13 @@ from pathlib import Path
 
 import pytest
 
+# Ray reads these as it is imported, which another library may do first, so conftest.py sets them.
+RAY_ON_LOOPBACK = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_USAGE_STATS_REPORT_URL": "",  # or it reports that they are off
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on any system: use loopback
+    "RAY_AUTH_MODE": "disabled",
+}
 # Permissions would not stop the superuser, so each of the cluster's Pythons starts with this.
 GUARD = """
 import os, sys
@@ -27,10 +34,6 @@ def two_nodes(forbidden):
         Path(home, "sitecustomize.py").write_text(GUARD.format(str(forbidden)))
         # Without this file the head asks cloud metadata servers where it is, statistics or not.
         Path(home, "ray_bootstrap_config.yaml").write_text("provider: {type: local}")
-        patch.setenv("RAY_USAGE_STATS_ENABLED", "0")
-        patch.setenv("RAY_USAGE_STATS_REPORT_URL", "")  # or it reports that they are off
-        patch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")  # on any system: use loopback
-        patch.setenv("RAY_AUTH_MODE", "disabled")
         patch.setenv("RAY_TMPDIR", home)
         ray = pytest.importorskip("ray")
         from ray.cluster_utils import Cluster
