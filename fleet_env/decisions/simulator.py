@@ -111,9 +111,8 @@ class DecisionSimulator:
         if (asking := summary.fleets[fleet])["tail"] != NONE and not self.steps[fleet]["finished"]:
             part = scenario.component_names[summary.order[fleet, asking["tail"], asking["rank"]]]
             slot = "the generic" if asking["generic"] else "its own"
-            question = (
-                f"Replace {part} of {scenario.aircraft_names[asking['tail']]} in {slot} slot?"
-            )
+            name = scenario.aircraft_names[asking["tail"]]
+            question = f"Replace part {part} of aircraft {name} in {slot} slot?"
         day = int(self.daily.state.fleets[fleet]["today"])
         return day, self._batch.observations[fleet], question
 
