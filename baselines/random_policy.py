@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fleet_env import Policy
+from fleet_env.masks import choice_places
 
 
 class Random(Policy):
@@ -12,11 +13,7 @@ class Random(Policy):
 
     def reset(self, seeds: Sequence[int]) -> None:
         self._generators = [np.random.default_rng(seed) for seed in seeds]
-        counts = self.scenario.choice_counts[:, None]
-        # (entry, choice): its place in the mask. An entry with fewer choices repeats its last.
-        self._places = (
-            counts.cumsum(axis=0) - counts + np.minimum(np.arange(counts.max()), counts - 1)
-        )
+        self._places = choice_places(self.scenario.choice_counts)
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         lots = np.array([each.random(masks.shape[1]) for each in self._generators])

@@ -26,6 +26,12 @@ def sampling_mask(mask: np.ndarray, space: spaces.MultiDiscrete) -> tuple[np.nda
     return tuple(np.split(np.asarray(mask, np.int8), space.nvec.cumsum()[:-1]))
 
 
+def choice_places(choice_counts: np.ndarray) -> np.ndarray:
+    """(entry, choice): its place in a flat mask. An entry with fewer choices repeats its last."""
+    counts = choice_counts[:, None]
+    return counts.cumsum(axis=0) - counts + np.minimum(np.arange(counts.max()), counts - 1)
+
+
 class MaskFormat:
     """Masks as an `info` or an observation holds them: int8, and flat or padded.
 

@@ -12,6 +12,7 @@ import numpy as np
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.files.storage import open_archive, require_arrays, save_archive
 from fleet_env.files.validation import Header, validate
+from fleet_env.masks import choice_places
 
 FORMAT, VERSION = "network", 1
 MODEL_FILE = "model.zip"
@@ -119,9 +120,7 @@ class Network:
 class _DailyPolicy(Policy):
     def __init__(self, scenario: Scenario, network: Network) -> None:
         super().__init__(scenario)
-        self._network, counts = network, scenario.choice_counts[:, None]
-        # (entry, choice): its output. An entry with fewer choices repeats its last.
-        self._places = counts.cumsum(axis=0) - counts + np.minimum(range(counts.max()), counts - 1)
+        self._network, self._places = network, choice_places(scenario.choice_counts)
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         outputs = self._network.outputs(observations)
