@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fleet_env.decisions.features import FEATURES
-from fleet_env.decisions.questions import View, as_answers, ask_all, require_fleet
+from fleet_env.decisions.questions import View, as_answers, ask_all, new_summary, require_fleet
 from fleet_env.errors import InputError
 from fleet_env.policy import FleetPolicy
 from fleet_env.scenarios.loading import ScenarioLike, as_scenario
@@ -37,7 +37,7 @@ class DecisionPolicy(FleetPolicy):
         self._view = View.allocate(self.scenario, 0, skip)
 
     def reset(self, seeds: Sequence[int]) -> None:
-        self._view = View.allocate(self.scenario, len(seeds), self.skip)
+        self._view = self._view._replace(summary=new_summary(self.scenario, len(seeds), self.skip))
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         observations = self.layout.as_batch(observations)

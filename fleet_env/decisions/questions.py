@@ -23,9 +23,13 @@ class View(NamedTuple):
 
     @classmethod
     def allocate(cls, scenario: FleetScenario, fleets: int, skip: bool) -> "View":
-        limited = scenario.spares != "unlimited"
-        settings = SummarySettings(None, MEMORY_DAYS, watch_spares=limited, by_age=True, skip=skip)
-        return cls(Summary.allocate(scenario, settings, fleets), constants_of(scenario))
+        return cls(new_summary(scenario, fleets, skip), constants_of(scenario))
+
+
+def new_summary(scenario: FleetScenario, fleets: int, skip: bool) -> Summary:
+    limited = scenario.spares != "unlimited"
+    settings = SummarySettings(None, MEMORY_DAYS, watch_spares=limited, by_age=True, skip=skip)
+    return Summary.allocate(scenario, settings, fleets)
 
 
 def require_fleet(scenario: Scenario, skip: bool) -> FleetScenario:
