@@ -1,6 +1,7 @@
 """The `fleet-env` command. Commands import what they need as they run, to keep `--help` quick."""
 
 import io
+import logging
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -49,6 +50,19 @@ for _each in (*app.registered_commands, *rul.app.registered_commands):
     _each.short_help = (_each.callback.__doc__ or "").partition("\n")[0]
 
 
+class _TableReports(logging.Handler):
+    """Prints how each table was read, once however often a command loads it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._said:
+            self._said.add(message)
+            print("warning: " * (record.levelno >= logging.WARNING) + message, file=sys.stderr)
+
+
 def _print_version(asked: bool) -> None:
     if asked:
         from fleet_env import __version__
@@ -59,12 +73,16 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    pass
+    logger, handler = logging.getLogger("fleet_env.tables"), _TableReports()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    context.call_on_close(lambda: logger.removeHandler(handler))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

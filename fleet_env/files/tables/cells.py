@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,16 +11,17 @@ import numpy as np
 from fleet_env.errors import InputError
 from fleet_env.files.tables.dates import Unclear, parse_dates
 from fleet_env.files.tables.numbers import parse_numbers
+from fleet_env.files.tables.reports import report_columns
 from fleet_env.files.tables.sheets import WORKBOOK
+from fleet_env.files.tables.units import is_stated, per_day_advice, unit_of
 from fleet_env.files.tables.values import ERROR, Unreadable
 
 MAX_MAGNITUDE = 1e20  # so that scaling a number, or squaring it, cannot overflow
 _MISSING = {"", "-", "na", "n/a", "nan", "null", "none", "#n/a"}
-_FLAGS = dict.fromkeys(["1", "1.0", "1,0", "y", "yes", "true", "t", "x", "ja", "oui", "wahr"], True)
-_FLAGS |= dict.fromkeys(
+FLAGS = dict.fromkeys(["1", "1.0", "1,0", "y", "yes", "true", "t", "x", "ja", "oui", "wahr"], True)
+FLAGS |= dict.fromkeys(
     ["0", "0.0", "0,0", "n", "no", "false", "nee", "nein", "non", "falsch"], False
 )
-_OTHER_UNITS = r"[(\[]\W*(h|hrs?|hours?|fh|fc|cycles?|km|mi|miles?|weeks?|months?|years?)\W*[)\]]"
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,28 @@ class Cells:
     lines: list[int]
     separator: str
     epoch: dt.date
+    unread: Sequence[str] = ()  # the headers of the file's other columns
+
+    def report(
+        self, uses: Mapping[str, str] = {}, left: Iterable[str] = (), notes: Iterable[str] = ()
+    ) -> None:
+        """Log which columns were used and for what, and which were left. Call it once a file.
+
+        Args:
+            uses: Words for a column's use where its role does not say enough. Give each age its
+                unit, as in `{"age": "age in hours, 8 a day"}`.
+            left: Columns that were read, and then not used.
+            notes: Whatever else was assumed.
+        """
+        unused = dict.fromkeys(each for each in left if each in self.headers)
+        used = {
+            header: uses.get(column, column)
+            for column, header in self.headers.items()
+            if column not in unused
+        }
+        report_columns(
+            self.name, used, [*(self.headers[each] for each in unused), *self.unread], notes
+        )
 
     def numbers(self, columns: Sequence[str], may_lack: bool = False) -> np.ndarray:
         """(row, column). With `may_lack`, an empty cell or an absent column is NaN."""
@@ -59,11 +82,14 @@ class Cells:
     def durations(
         self, column: str, per_day: float | None = None, may_lack: bool = False
     ) -> np.ndarray:
-        """In days. `per_day` converts another unit, and is None where there can be no other."""
-        unit = re.search(_OTHER_UNITS, self.headers.get(column, ""), re.IGNORECASE)
-        if unit and per_day in (None, 1):
-            fix = "set lives.per_day" if per_day else "give it in days"
-            raise InputError(f"{self.name}: {self.headers[column]!r} is not in days; {fix}")
+        """In days. `per_day` converts another unit, and is None where there can be no other.
+
+        A header that names another unit is refused unless `per_day` was stated, even as 1.
+        """
+        header = self.headers.get(column, "")
+        if (unit := unit_of(header)) not in (None, "days") and not is_stated(per_day):
+            fix = per_day_advice(unit) if per_day else "give it in days"
+            raise InputError(f"{self.name}: {header!r} is not in days; {fix}")
         days = self.numbers([column], may_lack)[:, 0] / (per_day or 1)
         self.require(~((days < 0) | (days > 36_500)), f"{column} should be from 0 to 36,500 days")
         return days
@@ -83,11 +109,11 @@ class Cells:
         """`blank` is what an empty cell means, if one is allowed."""
         words = [cell.lower() for cell in self._column(column)]
         for row, word in enumerate(words):
-            if word not in _FLAGS and (word or blank is None):
+            if word not in FLAGS and (word or blank is None):
                 raise self.fault(
                     row, f"{column} is {word[:40]!r}; it should be yes or no, or 1 or 0"
                 )
-        return np.array([_FLAGS.get(word, blank) for word in words], bool)
+        return np.array([FLAGS.get(word, blank) for word in words], bool)
 
     def names(self, column: str) -> list[str]:
         """Spellings that differ only in case or spacing are one name, written as it first is."""

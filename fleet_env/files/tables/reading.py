@@ -1,52 +1,41 @@
 """Find the wanted columns: by their names, or by position where a table may have no header."""
 
 import re
-import unicodedata
 import warnings
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from difflib import get_close_matches
 from itertools import chain, islice
 from pathlib import Path
 
 from fleet_env.errors import InputError, require_at_most
 from fleet_env.files.tables.cells import Cells
+from fleet_env.files.tables.columns import Columns, require_headers
 from fleet_env.files.tables.sheets import WORKBOOK, Sheet, candidates
 from fleet_env.files.tables.values import Merged, Row, Unreadable
 from fleet_env.files.text import read_bytes
 
 MAX_TABLE_BYTES = 2**26
-MAX_LINES = 5_000_000
 MAX_COLUMNS = 16_384  # Excel's own
 MAX_CELLS = 50_000_000
 HEADER_SEARCH_ROWS = 30
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|totaal):?", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Columns:
-    required: Sequence[str]
-    optional: Sequence[str] = ()
-    aliases: Mapping[str, str] = field(default_factory=dict)
-    """From a pattern for a header, in lower case and without punctuation, to its column."""
-    by_position: bool = False
-    keep_others: bool = False
-    max_lines: int = MAX_LINES
+def read_table(path: Path, columns: Columns, mapping: Mapping[str, str] = {}) -> Cells:
+    """Read the wanted columns. Once it has used them, the caller calls `Cells.report`.
 
-    def name_of(self, header: str) -> str:
-        without_unit = re.sub(r"\(.*\)|\[.*\]", "", unicodedata.normalize("NFKC", header))
-        plain = re.sub(r"[\W_]", "", without_unit.lower())
-        for column in (*self.required, *self.optional):
-            if plain == column.replace("_", ""):
-                return column
-        for pattern, column in self.aliases.items():
-            if match := re.fullmatch(pattern, plain):
-                return match.expand(column)
-        return plain
+    Args:
+        path: The file.
+        columns: The roles that are wanted, and their usual headers.
+        mapping: The user's header for any role, in any case and spacing. A column that would
+            otherwise have that role is left, so "" says that none has it. The role `ignore` takes
+            headers to leave, with commas between them.
 
-
-def read_table(path: Path, columns: Columns) -> Cells:
+    Raises:
+        InputError: The file cannot be used, or `mapping` has an unknown role or header.
+    """
+    columns = columns.mapped(mapping, str(path))
     return parse_table(read_bytes(path, MAX_TABLE_BYTES), str(path), columns, MAX_TABLE_BYTES)
 
 
@@ -65,6 +54,7 @@ def parse_table(content: bytes, name: str, columns: Columns, limit: int) -> Cell
         first_row = next((row for row in rows if not _is_comment(row[1], header, sheet)), rows[0])
         for row in [first_row] if columns.by_position else top:  # it may be the header
             _require_readable(row, sheet.name)
+        require_headers(columns.mapping, first_row[1], f"{sheet.name}, line {first_row[0]}")
         _require_numbers(first_row, sheet.name, columns)
     body = [row for row in rows if not _is_comment(row[1], header, sheet)]
     if sheet.separator == WORKBOOK:
@@ -92,6 +82,7 @@ def parse_table(content: bytes, name: str, columns: Columns, limit: int) -> Cell
         [number for number, _ in body],
         sheet.separator,
         sheet.epoch,
+        [each for at, each in enumerate(header) if each and at not in positions.values()],
     )
     if sheet.separator == WORKBOOK:
         for cells in table.columns.values():
@@ -135,6 +126,7 @@ def _known(cells: list[str], columns: Columns) -> int:
 def _positions(header: Row, name: str, columns: Columns) -> dict[str, int]:
     place = f"{name}, line {header[0]}"
     require_at_most(MAX_COLUMNS, len(header[1]), f"{place}, columns")
+    require_headers(columns.mapping, header[1], place)
     names = [columns.name_of(cell) for cell in header[1]]
     wanted, counts = [*columns.required, *columns.optional], Counter(names)
     others = [
@@ -150,7 +142,7 @@ def _positions(header: Row, name: str, columns: Columns) -> dict[str, int]:
             continue
         # An optional column that is misspelt would otherwise be passed over without a word.
         near = get_close_matches(column.replace("_", ""), others, n=1, cutoff=0.82)
-        if column in columns.required or near:
+        if column in columns.required or (near and column not in columns.mapping):
             hint = f"; is {header[1][names.index(near[0])]!r} meant for it?" if near else ""
             raise InputError(f"{place}: the header has no {column} column{hint}")
     positions = {column: at for at, column in enumerate(names)}

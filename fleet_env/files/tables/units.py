@@ -1,0 +1,63 @@
+"""The unit of age that a header names."""
+
+import re
+import unicodedata
+
+_SPELLINGS = {
+    "hours": "h|hrs?|hours?|fh|efh|stunden?|betriebsstunden|std|heures?|horas?|uren|ore",
+    "cycles": "cyc|cycles?|fc|efc|zyklen|ciclos?|cicli",
+    "landings": "landings?|ldgs?",
+    "flights": "flights|sorties",
+    "starts": "starts",
+    "revolutions": "revs|revolutions?",
+    "miles": "mi|miles?|mileage",
+    "km": "kms?|kilomet(er|re)s?|kilometerstand|kilometrage",
+    "seconds": "secs?|seconds",
+    "minutes": "mins|minutes?",
+    "days": "days?|tagen?|jours?|dias?|dagen|giorni",
+    "weeks": "wks?|weeks?|wochen|semaines",
+    "months": "months?|monate|mois|meses",
+    "years": "yrs?|years?|jahre|ans|annees",
+}
+_ONLY_IN_BRACKETS = {"s": "seconds", "min": "minutes", "d": "days", "y": "years", "mo": "months"}
+_MULTIPLES = {"k": "thousand", "kilo": "thousand", "mega": "million"}
+_JOINED = r"[a-z]*?(hours|cycles|miles|days|weeks|months|years)[a-z]*"
+
+
+def header_words(header: str) -> list[str]:
+    """In lower case and without accents. `machineID` and `machine_id` are the same two words."""
+    plain = "".join(
+        each for each in unicodedata.normalize("NFKD", header) if not unicodedata.combining(each)
+    )
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower())
+
+
+def unit_of(header: str) -> str | None:
+    """The unit in the plural, such as "hours" for `Flight Hrs`, or None if it names none.
+
+    A unit in brackets goes before one outside them, so `Days (h)` is in hours.
+    """
+    for inside in re.findall(r"[(\[](.*?)[)\]]", header):
+        if unit := _ONLY_IN_BRACKETS.get(inside.strip().lower()) or _first_unit(inside):
+            return unit
+    return _first_unit(header)
+
+
+def _first_unit(text: str) -> str | None:
+    words = header_words(text)
+    for word in words:
+        for unit, spellings in _SPELLINGS.items():
+            if re.fullmatch(spellings, word):
+                return unit
+            if match := re.fullmatch(rf"(k|kilo|mega)(?=[a-z]{{3}})(?:{spellings})", word):
+                return f"{_MULTIPLES[match[1]]} {unit}"
+    return next((match[1] for word in words if (match := re.fullmatch(_JOINED, word))), None)
+
+
+def is_stated(per_day: float | None) -> bool:
+    """Whether someone chose this rate. The float 1.0 is the default, and the integer 1 a choice."""
+    return per_day is not None and (per_day != 1 or isinstance(per_day, int))
+
+
+def per_day_advice(unit: str | None) -> str:
+    return f"set lives.per_day to how many {unit} make a day (if one does, write 1 and not 1.0)"

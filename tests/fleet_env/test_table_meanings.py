@@ -1,0 +1,83 @@
+"""What a table's headers and words mean, and what the user is told about it."""
+
+import logging
+
+import pytest
+
+from fleet_env import InputError
+from fleet_env.files.tables.reading import Columns, read_table
+from fleet_env.files.tables.statuses import read_statuses
+from fleet_env.files.tables.units import unit_of
+
+TABLE = Columns(("life",), ("status",))
+
+
+def read(tmp_path, text, mapping={}):  # noqa: B006
+    (path := tmp_path / "lives.csv").write_text(text)
+    return read_table(path, TABLE, mapping)
+
+
+def test_a_mapped_header_replaces_the_usual_one_and_the_report_says_so(tmp_path, caplog):
+    cells = read(tmp_path, "life,Time On Wing,note\n1,700,a\n", {"life": "time on wing"})
+    with caplog.at_level(logging.INFO, "fleet_env.tables"):
+        cells.report({"life": "life in hours"})
+    assert cells.columns == {"life": ["700"]}
+    assert caplog.messages == [
+        f"{cells.name}: read 'Time On Wing' as life in hours; left 'life', 'note'"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("mapping", "cause"),
+    [
+        ({"lief": "life"}, "no column has the role 'lief', did you mean 'life'"),
+        ({"status": "stat"}, "no 'stat' to take as status, did you mean 'state'"),
+        ({"status": "state", "ignore": "state"}, "cannot be both status and ignore"),
+    ],
+)
+def test_a_faulty_mapping_is_refused(tmp_path, mapping, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, "life,state\n1,0\n", mapping)
+
+
+@pytest.mark.parametrize(
+    ("header", "failed", "running"),
+    [
+        ("status", "Failed", "Still running"),
+        ("status", "F", "S"),
+        ("failed", "T", "F"),
+        ("event", "1.000", "0.000"),
+        ("Censored?", "no", "yes"),
+    ],
+)
+def test_statuses_are_words_letters_or_flags(tmp_path, header, failed, running):
+    cells = read(tmp_path, f"life,{header}\n1,{failed}\n2,{running}\n", {"status": header})
+    assert list(read_statuses(cells, "status")) == ["failed", "running"]
+
+
+def test_an_unclear_status_is_refused_until_it_is_mapped(tmp_path):
+    cells = read(tmp_path, "life,status\n1,failed\n2,Removed\n")
+    with pytest.raises(InputError, match=r'line 3: .*lives.statuses = \{ "Removed" = '):
+        read_statuses(cells, "status")
+    assert list(read_statuses(cells, "status", {"removed": "running"})) == ["failed", "running"]
+
+
+def test_the_unit_that_a_header_names():
+    named = {
+        "Flight Hrs": "hours",
+        "age (h)": "hours",
+        "OPERATINGHOURS": "hours",
+        "odometer_km": "km",
+        "Kilocycles": "thousand cycles",
+        "ageInDays": "days",
+        "life": None,
+        "mission": None,
+    }
+    assert {header: unit_of(header) for header in named} == named
+
+
+def test_hours_are_days_only_if_someone_says_so(tmp_path):
+    cells = read(tmp_path, "Hours\n48\n", {"life": "Hours"})
+    with pytest.raises(InputError, match="how many hours make a day"):
+        cells.durations("life", 1.0)
+    assert [cells.durations("life", rate)[0] for rate in (1, 24.0)] == [48, 2]
