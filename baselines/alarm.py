@@ -9,7 +9,7 @@ from pydantic import Field
 from baselines.scheduler import Scheduler, ScheduleSettings
 from baselines.settings import steps
 from fleet_env.fleet.observation import Observation
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.scenario import OneKindScenario
 
 
 class AlarmSettings(ScheduleSettings):
@@ -22,7 +22,7 @@ class AlarmSettings(ScheduleSettings):
     perfect_safety_factor: float | None = Field(default=None, ge=0, le=1)
 
     @classmethod
-    def tunable(cls, scenario: FleetScenario) -> dict[str, list[Any]]:
+    def tunable(cls, scenario: OneKindScenario) -> dict[str, list[Any]]:
         """The ranges of Section 3.3."""
         notice, known = scenario.slots.notice_days, scenario.slots.known_days
         prefix = "perfect_" * (scenario.forecast == "perfect")
@@ -40,7 +40,7 @@ class Alarm(Scheduler):
     The alarm stands until the part is replaced. Its target is `safety_factor` x RUL days away.
     """
 
-    def __init__(self, scenario: FleetScenario, settings: AlarmSettings) -> None:
+    def __init__(self, scenario: OneKindScenario, settings: AlarmSettings) -> None:
         super().__init__(scenario, settings)
         self._persistence = settings.persistence
         self._threshold, self._safety_factor = settings.threshold, settings.safety_factor

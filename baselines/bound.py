@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env.fleet.hindsight import Hindsight
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.scenario import FleetScenario, OneKindScenario, as_one_kind
 from fleet_env.runtime.compilation import jit, kernel
 from fleet_env.scenarios.schema import as_number
 
@@ -31,6 +31,7 @@ class Terms(NamedTuple):
 
 def lower_bounds(scenario: FleetScenario, seeds: Sequence[int]) -> np.ndarray:
     """One for the `cost` of each episode that `env.reset(seed=...)` starts with these seeds."""
+    scenario = as_one_kind(scenario, "the bound is for one")
     costs, share, terms = scenario.costs, 1 / scenario.components, _terms(scenario)
     generic = costs.generic_slot if as_number(scenario.slots.generic_aircraft) else np.inf
     hindsight, bounds = Hindsight(scenario), np.zeros(len(seeds))
@@ -45,7 +46,7 @@ def lower_bounds(scenario: FleetScenario, seeds: Sequence[int]) -> np.ndarray:
     return bounds
 
 
-def _terms(scenario: FleetScenario) -> Terms:
+def _terms(scenario: OneKindScenario) -> Terms:
     costs, system = scenario.costs, scenario.system
     at_once = costs.replacement + costs.failed_extra + costs.unscheduled_visit / scenario.components
     if system.replace_on_failure:

@@ -20,7 +20,7 @@ from baselines.settings import AgeSettings, BaselineSettings
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.errors import suggest
 from fleet_env.files.validation import validate
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.scenario import FleetScenario, OneKindScenario, as_one_kind
 from fleet_env.scenarios.loading import ScenarioLike, as_scenario
 
 TUNED = "-tuned"
@@ -48,6 +48,17 @@ def recipes(scenario: Scenario) -> dict[str, Recipe]:
 
 
 def _fleet_recipes(scenario: FleetScenario) -> dict[str, Recipe]:
+    controls = {name: Recipe(partial(BlindAnswers, chance=each)) for name, each in CONTROLS.items()}
+    if len(scenario.part_kinds) > 1:
+        return controls
+    return _one_kind_recipes(_alone(scenario)) | controls
+
+
+def _alone(scenario: FleetScenario) -> OneKindScenario:
+    return as_one_kind(scenario, "this baseline is for one")
+
+
+def _one_kind_recipes(scenario: OneKindScenario) -> dict[str, Recipe]:
     planner = scenario.agents.get("milp", {}).get("planner", PLANNERS[0])
     if planner not in PLANNERS:
         raise InputError(
@@ -79,7 +90,6 @@ def _fleet_recipes(scenario: FleetScenario) -> dict[str, Recipe]:
             "grouping": Recipe(partial(Grouping, groups=True), GroupingSettings),
         }[planner],
         "lookahead": Recipe(Lookahead, LookaheadSettings),
-        **{name: Recipe(partial(BlindAnswers, chance=each)) for name, each in CONTROLS.items()},
     }
 
 
@@ -143,4 +153,6 @@ def make_baseline(name: str, scenario: ScenarioLike, **changes: Any) -> Policy:
         InputError: The scenario has no such baseline, or a setting is not allowed.
     """
     scenario = as_scenario(scenario)
+    if isinstance(scenario, FleetScenario) and len(scenario.part_kinds) == 1:
+        scenario = _alone(scenario)
     return recipe_of(name, scenario).build(scenario, settings_of(name, scenario, **changes))

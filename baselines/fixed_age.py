@@ -5,20 +5,20 @@ import numpy as np
 from baselines.scheduler import Scheduler, ScheduleSettings
 from baselines.settings import AgeSettings
 from fleet_env.fleet.observation import Observation
-from fleet_env.fleet.scenario import FleetScenario, today_never_pays
+from fleet_env.fleet.scenario import OneKindScenario, today_never_pays
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
 
 
 class FixedAge(Scheduler):
     """Book each part into the free slot nearest to the day it is `age` days old, or has failed."""
 
-    def __init__(self, scenario: FleetScenario, settings: AgeSettings) -> None:
+    def __init__(self, scenario: OneKindScenario, settings: AgeSettings) -> None:
         super().__init__(scenario, ScheduleSettings(period_days=1, late_penalty=1))
         self._age = settings.age
 
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         actions = super().act(observations, masks)
-        if today_never_pays(self.scenario):
+        if today_never_pays(self.scenario, *self.scenario.part_kinds.values()):
             actions[actions == REPLACE_TODAY] = LEAVE  # wait for another slot to be listed
         return actions
 

@@ -13,7 +13,7 @@ from baselines.planner import FleetPlanner
 from baselines.settings import AgeSettings, RollingSettings
 from baselines.solver import Program
 from fleet_env.fleet.observation import Observation
-from fleet_env.fleet.scenario import FleetScenario, Slots
+from fleet_env.fleet.scenario import OneKindScenario, Slots
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
 from fleet_env.prognostics.distribution import rul_quantile
 from fleet_env.scenarios.schema import Money
@@ -32,7 +32,7 @@ class GroupingSettings(RollingSettings):
     """c3, for each day from today to a slot that is too late."""
 
     @classmethod
-    def tunable(cls, scenario: FleetScenario) -> dict[str, list[Any]]:
+    def tunable(cls, scenario: OneKindScenario) -> dict[str, list[Any]]:
         longest = scenario.slots.known_days - scenario.slots.notice_days
         return {
             "quantile": [0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01, 1e-3, 1e-4, 1e-6, 1e-9],
@@ -51,7 +51,9 @@ class Grouping(FleetPlanner):
     The paper's four forms differ in what makes a part due, and in whether they count the set-up.
     """
 
-    def __init__(self, scenario: FleetScenario, settings: GroupingSettings, groups: bool) -> None:
+    scenario: OneKindScenario
+
+    def __init__(self, scenario: OneKindScenario, settings: GroupingSettings, groups: bool) -> None:
         super().__init__(scenario)
         self._settings = settings
         self._set_up = scenario.costs.own_slot * groups

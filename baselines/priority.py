@@ -7,7 +7,7 @@ import numpy as np
 
 from baselines.outlook import has_room, open_waits, stock_outlook
 from fleet_env.fleet.observation import Observation
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.scenario import OneKindScenario
 from fleet_env.fleet.state import REPLACE_TODAY
 from fleet_env.policy import FleetPolicy
 from fleet_env.scenarios.schema import as_number
@@ -32,7 +32,9 @@ class PriorityRules(FleetPolicy):
     own slot. Where failed parts are replaced at once, this is running to failure.
     """
 
-    def __init__(self, scenario: FleetScenario, preventive: bool) -> None:
+    scenario: OneKindScenario
+
+    def __init__(self, scenario: OneKindScenario, preventive: bool) -> None:
         super().__init__(scenario)
         self._preventive = preventive
         self._critical = max(1, scenario.redundancy)

@@ -11,7 +11,7 @@ from baselines.first_fit import first_fit
 from baselines.planner import FleetPlanner
 from baselines.settings import BaselineSettings
 from fleet_env.fleet.observation import Observation
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.scenario import OneKindScenario
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
 from fleet_env.scenarios.schema import Money, as_number
 
@@ -29,7 +29,9 @@ class ScheduleSettings(BaselineSettings):
 class Scheduler(FleetPlanner):
     """Every `period_days`, assigns each component that has a target day to one slot (Eq. 7-10)."""
 
-    def __init__(self, scenario: FleetScenario, settings: ScheduleSettings) -> None:
+    scenario: OneKindScenario
+
+    def __init__(self, scenario: OneKindScenario, settings: ScheduleSettings) -> None:
         super().__init__(scenario)
         self._schedule = settings
 

@@ -11,7 +11,7 @@ from baselines.reliability.literal import objective, solve_literal
 from baselines.reliability.window import Visit, Window, build_windows
 from benchmarks.measure import Row, duration, seconds_each
 from fleet_env import Scenario, load_scenario
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.scenario import OneKindScenario
 from fleet_env.rollout import mornings, play
 from fleet_env.scenarios.schema import as_number
 from fleet_env.simulator import make_simulator
@@ -26,12 +26,12 @@ SAME_OPTIMUM = 1e-3  # a ten-millionth of a replacement's price
 
 def measure() -> Iterator[Row]:
     cooling = load_scenario("cooling", split="test")
-    assert isinstance(cooling, FleetScenario)
+    assert isinstance(cooling, OneKindScenario)
     yield _against_literal(cooling)
     yield from _by_fleet_size(cooling)
 
 
-def _against_literal(scenario: FleetScenario) -> Row:
+def _against_literal(scenario: OneKindScenario) -> Row:
     """Our time includes simulating and building the windows. The literal model's does not."""
     windows = list(_windows(scenario, SEEDS[0]))
     sample = windows[::WINDOW_STRIDE]
@@ -58,7 +58,7 @@ def _against_literal(scenario: FleetScenario) -> Row:
     )
 
 
-def _windows(scenario: FleetScenario, seed: int) -> Iterator[Window]:
+def _windows(scenario: OneKindScenario, seed: int) -> Iterator[Window]:
     """Those that `milp` plans in an episode."""
     policy, settings = make_baseline("milp", scenario), settings_of("milp", scenario)
     episode = mornings(policy, make_simulator(scenario, 1), [seed])
@@ -80,7 +80,7 @@ def _same_optimum(window: Window, literal: list[Visit] | None) -> bool:
     )
 
 
-def _by_fleet_size(cooling: FleetScenario) -> Iterator[Row]:
+def _by_fleet_size(cooling: OneKindScenario) -> Iterator[Row]:
     works = [partial(_play, _scaled(cooling, aircraft), SEEDS) for aircraft in PAPER_SECONDS]
     seconds = seconds_each(*works, rounds=ROUNDS, warm_up=False)
     for (aircraft, paper), ours in zip(PAPER_SECONDS.items(), seconds, strict=True):
@@ -100,7 +100,7 @@ def _by_fleet_size(cooling: FleetScenario) -> Iterator[Row]:
     )
 
 
-def _scaled(cooling: FleetScenario, aircraft: int) -> Scenario:
+def _scaled(cooling: OneKindScenario, aircraft: int) -> Scenario:
     """Spares and places in the generic slot grow with the fleet, as in Section 5.3."""
     spares, places = (
         round(as_number(each) * aircraft / cooling.aircraft)

@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.measure import Row, duration, seconds_each
 from fleet_env import load_scenario
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.scenario import OneKindScenario
 from fleet_env.prognostics.cooling import Degradation, ParticleFilter
 from fleet_env.prognostics.cooling.degradation import MAX_WEAR_DAYS
 
@@ -29,7 +29,7 @@ Forecaster = Callable[[Degradation, np.ndarray, np.random.Generator], np.ndarray
 
 def measure() -> Iterator[Row]:
     scenario = load_scenario("cooling")
-    assert isinstance(scenario, FleetScenario)
+    assert isinstance(scenario, OneKindScenario)
     model = Degradation(*(getattr(scenario.lives, field.name) for field in fields(Degradation)))
     indicator = model.simulate(np.random.default_rng(0))
     histories = [indicator[:-days] for days in DAYS_BEFORE_FAILURE]

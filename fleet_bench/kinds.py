@@ -8,6 +8,7 @@ import numpy as np
 
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.simulator import FleetSimulator
+from fleet_env.fleet.state import KIND_METRICS
 from fleet_env.lifecycle.simulator import LifecycleSimulator
 from fleet_env.rollout import Morning
 
@@ -23,12 +24,12 @@ class Kind(NamedTuple):
 
 
 def _fleet_days(simulator: FleetSimulator, days: Iterator[Morning]) -> Iterator[tuple[Any, ...]]:
-    limited = simulator.scenario.spares != "unlimited"
+    limited = [kind.spares != "unlimited" for kind in simulator.scenario.part_kinds.values()]
     states = (
-        tuple(each[0].copy() for each in (state.fleets, state.parts, state.slots["day"]))
+        tuple(each[0].copy() for each in (state.pools, state.parts, state.slots["day"]))
         for state in (simulator.state for _ in days)
     )
-    for today, ((fleet, parts, slots), (fleet_after, after, _)) in enumerate(pairwise(states)):
+    for today, ((pools, parts, slots), (pools_after, after, _)) in enumerate(pairwise(states)):
         on_failure = after["installed_on"] == today + 1
         replaced = after["lives_drawn"] - parts["lives_drawn"] > on_failure
         yield (
@@ -36,8 +37,8 @@ def _fleet_days(simulator: FleetSimulator, days: Iterator[Morning]) -> Iterator[
             replaced,
             replaced & (after["from_generic"] > 0),
             on_failure | (after["fails_on"] == today),
-            fleet["stock"] - fleet["leased"] if limited else np.nan,
-            fleet_after["leases"] - fleet["leases"],
+            np.where(limited, pools["stock"] - pools["leased"], np.nan),
+            pools_after["leases"] - pools["leases"],
         )
 
 
@@ -60,18 +61,25 @@ def _lifecycle_days(
 
 
 def _without_spares(slots: np.ndarray, replaced: np.ndarray, failed: np.ndarray) -> tuple[Any, ...]:
-    return slots, replaced[:, None], np.zeros((len(slots), 1), bool), failed[:, None], np.nan, 0
+    return slots, replaced[:, None], np.zeros((len(slots), 1), bool), failed[:, None], [np.nan], [0]
 
 
 def _fleet_costs(scenario: FleetScenario, means: Means) -> dict[str, float]:
-    costs, failed = scenario.costs, means["replacements"] - means["replacements_unfailed"]
-    return {
-        "replacements": means["replacements"] * costs.replacement,
-        "extra for failed parts": failed * costs.failed_extra,
-        "generic slots": means["generic_visits"] * costs.generic_slot,
-        "reschedules": means["reschedules"] * costs.reschedule,
-        "leases": means["leases"] * costs.lease + means["lease_days"] * costs.lease_day,
-        "days grounded": means["aog_days"] * costs.aog_day,
+    named: dict[str, float] = {}
+    kinds = scenario.part_kinds
+    for name, kind in kinds.items():
+        prefix, label = (f"{name}.", f"{name}: ") if len(kinds) > 1 else ("", "")
+        own, costs = {key: means[prefix + key] for key in KIND_METRICS}, kind.costs
+        failed = own["replacements"] - own["replacements_unfailed"]
+        named |= {
+            f"{label}replacements": own["replacements"] * costs.replacement,
+            f"{label}extra for failed parts": failed * costs.failed_extra,
+            f"{label}leases": own["leases"] * costs.lease + own["lease_days"] * costs.lease_day,
+        }
+    return named | {
+        "generic slots": means["generic_visits"] * scenario.costs.generic_slot,
+        "reschedules": means["reschedules"] * scenario.costs.reschedule,
+        "days grounded": means["aog_days"] * scenario.costs.aog_day,
     }
 
 

@@ -52,7 +52,7 @@ def _register(env_id: str, kind: str, scenario: str | None) -> None:
     )
 
 
-for _name in ("cooling", "engines", "brakes"):
+for _name in ("cooling", "engines", "brakes", "airline"):
     _register(f"FleetEnv/{_name.title()}-v0", "fleet", _name)
 for _name, _kind in KINDS.items():
     _register(_kind.env_id, _name, _name if _name in BUILT_IN else None)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,7 +15,7 @@ class Field(NamedTuple):
 
     start: int
     shape: tuple[int, ...]
-    scale: float
+    scale: Any  # a number, or a tuple with one for each entry of the last axis
 
 
 class Reading:
@@ -36,7 +36,7 @@ class BaseLayout(Generic[AnyReading]):
     """The fields that are the whole fleet's. Each other one has an aircraft as its first axis."""
 
     def __init__(
-        self, reading: type[AnyReading], shapes_and_scales: dict[str, tuple[tuple[int, ...], float]]
+        self, reading: type[AnyReading], shapes_and_scales: dict[str, tuple[tuple[int, ...], Any]]
     ) -> None:
         self._reading = reading
         self.fields: dict[str, Field] = {}

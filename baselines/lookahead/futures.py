@@ -8,7 +8,8 @@ from fleet_env import Lives
 from fleet_env.fleet.bookings import day_entry, occupy
 from fleet_env.fleet.draws import draw_gap, draw_life
 from fleet_env.fleet.observation import Observation
-from fleet_env.fleet.state import NONE, Record, State, World
+from fleet_env.fleet.state import NONE, Record, State
+from fleet_env.fleet.world import World
 from fleet_env.runtime.compilation import kernel
 from fleet_env.runtime.draws import uniform
 from fleet_env.scenarios.schema import UNLIMITED
@@ -88,10 +89,12 @@ def lay_out(
     """Fill a state of one fleet with all that is seen, from `first_tail` on. Today is day 0."""
     record, schedule = state.fleets[0], state.schedule[0]
     record.key, record.today, record.cost = key, 0, 0
-    record.stock, record.leased = morning.stock[fleet], morning.leased[fleet]
-    for day, load in enumerate(schedule):
+    state.pools[0, 0].stock, state.pools[0, 0].leased = morning.stock[fleet], morning.leased[fleet]
+    for load in schedule:
         load.tasks, load.visits = 0, 0
-        load.returns = morning.returns[fleet, day - 1] if 0 < day <= morning.returns.shape[1] else 0
+    for day in range(state.returns.shape[2]):
+        is_shown = 0 < day <= morning.returns.shape[1]
+        state.returns[0, 0, day] = morning.returns[fleet, day - 1] if is_shown else 0
     for tail, slots in enumerate(state.slots[0]):
         aircraft, seen = state.aircraft[0, tail], first_tail + tail
         aircraft.grounded, aircraft.slots_drawn, last = morning.grounded[fleet, seen], 0, 0
@@ -104,6 +107,7 @@ def lay_out(
         for position, part in enumerate(state.parts[0, tail]):
             failed_days = morning.failed_days[fleet, seen, position]
             part.installed_on, part.lives_drawn = -morning.age[fleet, seen, position], 0
+            part.rate, part.limit = world.wear[seen, 0].rate, world.wear[seen, 0].limit
             part.fails_on = FAR if failed_days == NONE else -1 - failed_days
             part.booked_on = morning.booking_wait[fleet, seen, position]
             occupy(slots, schedule, part.booked_on, 1)
@@ -124,7 +128,7 @@ def draw_remaining_lives(
 
     As `share` goes evenly from 0 to 1 over the samples, each part meets its precedents evenly.
     """
-    horizon = world.rules[0].rul_scale
+    horizon = world.kinds[0].horizon
     for tail, position in np.ndindex(state.parts.shape[1:]):
         part, seen = state.parts[0, tail, position], first_tail + tail
         if part.fails_on < 0:
@@ -147,7 +151,7 @@ def _draw_quiet_life(world: World, part: Record, key: np.uint64, tail: int, posi
     """One of the part's age that shows no wear yet, if a few tries find one."""
     age = min(-part.installed_on, world.lives[-1].length - 1)
     for attempt in range(TRIES):
-        life = draw_life(world.lives, key, tail, position, FAR + attempt, age)
+        life = draw_life(world, world.kinds[0], key, tail, position, FAR + attempt, age)
         part.wears_from, part.fails_on = life.onset - age, life.length - 1 - age
         part.first_row = life.first_row
         if life.onset > age or world.forecasts[life.first_row + age - life.onset, 0] >= 0.999:

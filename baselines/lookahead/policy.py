@@ -9,8 +9,9 @@ from baselines.lookahead.futures import Morning, Precedents, with_perfect_foreca
 from baselines.lookahead.search import Scratch, Search, Simulation, decide
 from baselines.settings import BaselineSettings
 from fleet_env import load_bank
-from fleet_env.fleet.scenario import FleetScenario
-from fleet_env.fleet.state import State, World
+from fleet_env.fleet.scenario import OneKindScenario
+from fleet_env.fleet.state import State
+from fleet_env.fleet.world import World
 from fleet_env.policy import FleetPolicy
 from fleet_env.runtime.draws import episode_key
 
@@ -29,14 +30,14 @@ class LookaheadSettings(BaselineSettings):
 class Lookahead(FleetPolicy):
     """Where spares are unlimited, an aircraft is imagined alone, among rivals for its slots."""
 
-    def __init__(self, scenario: FleetScenario, settings: LookaheadSettings) -> None:
+    def __init__(self, scenario: OneKindScenario, settings: LookaheadSettings) -> None:
         super().__init__(scenario)
         lives, horizon = load_bank(scenario).train, scenario.lives.horizon
         if scenario.forecast == "perfect":
             lives = with_perfect_forecasts(lives, horizon)
         alone = scenario.model_copy(update={"aircraft": 1})
         self._simulation = Simulation(
-            World.build(scenario, self.layout, lives),
+            World.build(scenario, self.layout, [lives]),
             Precedents.of(lives, horizon),
             State.allocate(scenario, 1),
             State.allocate(alone if scenario.spares == "unlimited" else scenario, 1),

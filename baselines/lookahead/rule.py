@@ -7,7 +7,8 @@ imagined one. Where there is redundancy it leaves all but the last spare place f
 import numpy as np
 
 from fleet_env.fleet.bookings import is_known, room
-from fleet_env.fleet.state import LEAVE, NONE, REPLACE_TODAY, Record, State, World
+from fleet_env.fleet.state import LEAVE, NONE, REPLACE_TODAY, Record, State
+from fleet_env.fleet.world import World
 from fleet_env.runtime.compilation import kernel
 
 
@@ -53,17 +54,18 @@ def follow_rule(
 ) -> None:
     """Fill one aircraft's `action`. `column` is its closing slot, and `trusted` is by part."""
     rules, fleet, parts = world.rules[0], state.fleets[0], state.parts[0, tail]
+    kind = world.kinds[0]
     # Where a failure takes a unit anyway, waiting for the shelf would not save the lease.
-    units = len(parts) if rules.replace_on_failure else fleet.stock
+    units = len(parts) if kind.replace_on_failure else state.pools[0, 0].stock
     if column != NONE and units > 0:
         wait, doomed = next_chance(rules, state, tail, column), 0
         for position, part in enumerate(parts):
             doomed += part.booked_on == NONE and trusted[position] < wait
         free = room(rules, state.slots[0, tail, column], state.schedule[0], fleet.today)
-        for _ in range(min(doomed - tolerated(rules), free, units)):
+        for _ in range(min(doomed - tolerated(kind), free, units)):
             action[_most_urgent(parts, fleet.today, trusted, wait, action)] = 1 + column
-    if not rules.replace_on_failure and (column != NONE or rules.generic_aircraft):
-        for _ in range(_must_replace(rules, parts, fleet.today, action)):
+    if not kind.replace_on_failure and (column != NONE or rules.generic_aircraft):
+        for _ in range(_must_replace(kind, parts, fleet.today, action)):
             position = _most_urgent(parts, fleet.today, trusted, 0, action)
             action[position] = REPLACE_TODAY if rules.generic_aircraft else 1 + column
 

@@ -14,7 +14,8 @@ from baselines.lookahead.futures import (
 from baselines.lookahead.rule import closing_slot, follow_rule, next_chance, tolerated, trusted_days
 from fleet_env.fleet.bookings import occupy, room
 from fleet_env.fleet.day import run_day
-from fleet_env.fleet.state import LEAVE, NONE, State, World
+from fleet_env.fleet.state import LEAVE, NONE, State
+from fleet_env.fleet.world import World
 from fleet_env.runtime.compilation import kernel
 from fleet_env.runtime.draws import uniform
 
@@ -82,7 +83,7 @@ def decide(
     world, real, rules = simulation.world, simulation.real, simulation.world.rules[0]
     for fleet, action in enumerate(actions):
         lay_out(world, morning, fleet, 0, real, keys[fleet])
-        _rank_aircraft(scratch, search, morning, fleet, rules.rul_scale)
+        _rank_aircraft(scratch, search, morning, fleet, world.kinds[0].horizon)
         for tail in scratch.queue:
             column, failed = closing_slot(rules, real, tail), 0
             follow_rule(world, real, tail, column, scratch.trusted[tail], action[tail])
@@ -91,14 +92,16 @@ def decide(
             for days in morning.failed_days[fleet, tail]:
                 failed += days != NONE
             reach = next_chance(rules, real, tail, column) + search.reach_days
-            if search.samples and (scratch.soonest[tail] < reach or failed > tolerated(rules)):
+            if search.samples and (
+                scratch.soonest[tail] < reach or failed > tolerated(world.kinds[0])
+            ):
                 count = _list_choices(simulation, scratch, tail, column, action[tail])
                 _take_cheapest(simulation, scratch, search, morning, fleet, tail, count, action)
             for position, choice in enumerate(action[tail]):
                 if choice == 1 + column:
                     scratch.bookings[tail, position] = rules.notice_days
                     occupy(real.slots[0, tail], real.schedule[0], rules.notice_days, 1)
-                    real.fleets[0].stock -= 1
+                    real.pools[0, 0].stock -= 1
 
 
 @kernel
@@ -204,13 +207,13 @@ def _roll_out(
             column, failed = closing_slot(rules, state, tail), 0
             for part in parts:
                 failed += part.fails_on < today
-            if column == NONE and failed <= tolerated(rules):
+            if column == NONE and failed <= tolerated(world.kinds[0]):
                 continue
             for position, part in enumerate(parts):
                 trusted[position] = 0.0 if part.fails_on < today else np.inf
                 if part.wears_from <= today <= part.fails_on:
                     row = world.forecasts[part.first_row + today - part.wears_from]
-                    trusted[position] = rules.rul_scale * trusted_days(
+                    trusted[position] = world.kinds[0].horizon * trusted_days(
                         row[0], row[1], 1, search.caution
                     )
             follow_rule(world, state, tail, column, trusted, action[tail])
@@ -220,16 +223,16 @@ def _roll_out(
 @kernel
 def _worth(simulation: Simulation, search: Search, days_left: np.ndarray) -> float:
     """The life left in the parts that an aircraft needs, less what its failed ones will cost."""
-    rules, residual, worth = simulation.world.rules[0], simulation.precedents.residual, 0.0
+    world, residual, worth = simulation.world, simulation.precedents.residual, 0.0
     for parts in simulation.imagined.parts[0]:
         for position, part in enumerate(parts):
             days_left[position] = max(0, part.fails_on + 1 - search.days)
             # A new part's own life would only add noise.
             if part.lives_drawn and days_left[position]:
                 days_left[position] = residual[search.days - part.installed_on]
-        for _ in range(tolerated(rules)):
+        for _ in range(tolerated(world.kinds[0])):
             days_left[days_left.argmin()] = np.inf
         for days in days_left:
             if days < np.inf:
-                worth += search.day_of_life * days - rules.failed_extra_cost * (days == 0)
+                worth += search.day_of_life * days - world.kinds[0].failed_extra_cost * (days == 0)
     return worth

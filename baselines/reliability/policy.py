@@ -13,7 +13,7 @@ from baselines.reliability.fast import Plan, late_plan, most_urgent_first, plan_
 from baselines.reliability.window import Window, build_windows
 from baselines.settings import RollingSettings
 from fleet_env import InputError
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.scenario import OneKindScenario
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
 
 MAX_COMPONENTS = 10
@@ -52,7 +52,7 @@ class ReliabilitySettings(RollingSettings):
         return dict(item for item in dump(self).items() if item not in unused)
 
     @classmethod
-    def tunable(cls, scenario: FleetScenario) -> dict[str, list[Any]]:
+    def tunable(cls, scenario: OneKindScenario) -> dict[str, list[Any]]:
         return {
             # Lower still, `quiet_risk` alone makes aircraft critical, and solving takes far longer.
             "risk": [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5],
@@ -64,7 +64,9 @@ class ReliabilitySettings(RollingSettings):
 class ReliabilityMilp(FleetPlanner):
     """The cheapest plan that keeps each aircraft's risk of being grounded below `risk`."""
 
-    def __init__(self, scenario: FleetScenario, settings: ReliabilitySettings) -> None:
+    scenario: OneKindScenario
+
+    def __init__(self, scenario: OneKindScenario, settings: ReliabilitySettings) -> None:
         super().__init__(scenario)
         if scenario.slots.notice_days or scenario.components > MAX_COMPONENTS:
             raise InputError(

@@ -10,7 +10,7 @@ import numpy as np
 from baselines.outlook import open_waits, stock_outlook
 from baselines.reliability.grounding import grounding_risk, sufficient_subsets
 from fleet_env.fleet.observation import Observation
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.scenario import OneKindScenario
 from fleet_env.prognostics.distribution import failure_risk
 from fleet_env.scenarios.schema import as_number
 
@@ -35,7 +35,7 @@ class Critical(NamedTuple):
 class Window:
     """Days are counted from today; `days` is the paper's PH."""
 
-    scenario: FleetScenario
+    scenario: OneKindScenario
     days: int
     # (aircraft, component, day 0 to PH): Eq. 16's repair cost per day of use. Day PH is postponing.
     cost_rates: np.ndarray
@@ -86,7 +86,7 @@ class Window:
 
 
 def build_windows(
-    scenario: FleetScenario, seen: Observation, days: int, limit: float, quiet_risk: float
+    scenario: OneKindScenario, seen: Observation, days: int, limit: float, quiet_risk: float
 ) -> Iterator[Window]:
     """Each fleet's window. `limit` is the reliability threshold r."""
     ahead = np.arange(days + 1)
@@ -120,7 +120,7 @@ def build_windows(
 
 
 def _failure_risk(
-    scenario: FleetScenario, seen: Observation, days: np.ndarray, quiet_risk: float
+    scenario: OneKindScenario, seen: Observation, days: np.ndarray, quiet_risk: float
 ) -> np.ndarray:
     """(fleet, aircraft, component, day): P(failed by that morning), which is known for the past."""
     risk = np.broadcast_to(quiet_risk * (days > 0), (*seen.rul.shape, len(days))).copy()

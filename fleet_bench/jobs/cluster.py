@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import fleet_env
-from fleet_env import InputError, LifeBank, load_bank
+from fleet_env import InputError, LifeBank
 from fleet_env.errors import import_extra
 from fleet_env.fleet.scenario import FleetScenario
-from fleet_env.prognostics.sources import lent_banks
+from fleet_env.prognostics.sources import lent_banks, load_banks
 
 RETRIES = 3
 MAX_SUBMITTED = 2000  # enough to fill any cluster, and to make one that scales itself grow
@@ -99,8 +99,12 @@ class Cluster:
 
 def _banks(jobs: Sequence[tuple[Any, ...]]) -> dict[Any, LifeBank]:
     """Of the scenarios among the jobs' arguments. Weights and code travel in the jobs."""
-    fleets = {each.lives: each for job in jobs for each in job if isinstance(each, FleetScenario)}
-    return {lives: load_bank(scenario) for lives, scenario in fleets.items()}
+    fleets = {id(each): each for job in jobs for each in job if isinstance(each, FleetScenario)}
+    return {
+        kind.banked_lives: bank
+        for fleet in fleets.values()
+        for kind, bank in zip(fleet.part_kinds.values(), load_banks(fleet), strict=True)
+    }
 
 
 def _work(

@@ -176,6 +176,8 @@ def _run(
 def _origin(scenario: Scenario, agent: AgentSpec | None) -> list[Any]:
     """All that decides a result but the seeds: the scenario, its lives, and how the agent acts."""
     world = scenario.model_dump(mode="json", exclude={"agents"}, exclude_defaults=True)
+    if "parts" in world:  # their order counts, and the digest sorts keys
+        world["parts"] = list(world["parts"].items())
     return [world, agent and agent.identity, *filter(None, [own_lives_digest(scenario)])]
 
 

@@ -45,6 +45,8 @@ def write_report(results: dict[str, Any], scenario: Scenario, folder: Path) -> N
         for name, agent in ranked.items()
     }
     excerpt = scenario.model_copy(update={"days": min(scenario.days, SCHEDULE_DAYS)})
+    kinds = getattr(scenario, "positions", {"": slice(None)})
+    most_kinds = f" and {charts.MOST_KINDS} kinds of part" * (len(kinds) > 1)
     body = [
         f"<h1>{escape(scenario.name)}</h1><p>{escape(describe_run(results))}</p>",
         *(f"<p>Left out: {escape(failure)}</p>" for failure in describe_failures(results)),
@@ -57,13 +59,13 @@ def write_report(results: dict[str, Any], scenario: Scenario, folder: Path) -> N
         "<h2>Where the money goes</h2>",
         _picture(charts.draw_breakdown(parts), "Each agent's cost by cause"),
         f"<h2>Schedules</h2><p>The first {excerpt.days} days of the first episode, for up to "
-        f"{charts.MOST_AIRCRAFT} aircraft.</p>",
+        f"{charts.MOST_AIRCRAFT} aircraft{most_kinds}.</p>",
     ]
     for name in ranked:
         with blaming(f"the schedule of agent {name}"):
             policy, simulator = make_agent(name, excerpt), make_simulator(excerpt, 1)
             timeline = record(policy, simulator, results["episode_seeds"][0])
-        chart = charts.draw_schedule(timeline, scenario.aircraft_names)
+        chart = charts.draw_schedule(timeline, scenario.aircraft_names, kinds)
         body += [f"<h3>{escape(name)}</h3>", _picture(chart, f"The schedule of {name}")]
     head = (
         '<!doctype html><html lang="en"><meta charset="utf-8">'

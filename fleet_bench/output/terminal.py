@@ -34,6 +34,12 @@ _SHOWN_COUNTS = {
     "late_plans": "late plans",
     "fallbacks": "fallbacks",
 }
+_SHOWN_FOR_A_KIND = {
+    "replacements": "replacements",
+    "failures": "failures",
+    "leases": "leases",
+    "aog_days": "days grounded",
+}
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
@@ -91,6 +97,12 @@ def result_rows(results: dict[str, Any]) -> list[list[str]]:
         if means := [value["mean"] for value in metric(name) if value and value["mean"]]:
             # One fallback in a thousand episodes must not be shown as none.
             rows.append(row(label, metric(name), 1, max(2, -math.floor(math.log10(max(means))))))
+    for kind in results["scenario"].get("parts", ()):
+        if any(metric(f"{kind}.cost")):
+            rows.append(row(f"{kind}: parts and leases", metric(f"{kind}.cost"), unit, digits))
+        for name, label in _SHOWN_FOR_A_KIND.items():
+            if any(value and value["mean"] for value in metric(f"{kind}.{name}")):
+                rows.append(row(f"  {label}", metric(f"{kind}.{name}"), 1, 2))
     rows.append(["seconds", *(f"{agent['seconds']:.1f}" for agent in agents.values())])
     return rows
 

@@ -11,14 +11,14 @@ from fleet_env.simulator import Simulator
 
 
 class Timeline(NamedTuple):
-    """By day, aircraft and component. Other kinds than a fleet have one component an aircraft."""
+    """By day, aircraft and component. Dispatch and lifecycle have one component an aircraft."""
 
     slots: np.ndarray  # (day, aircraft)
     replaced: np.ndarray  # as the agent asked
     generic: np.ndarray  # of those, in the generic slot
     failed: np.ndarray
-    spares: np.ndarray  # (day): on the shelf in the morning, less those on lease; NaN if unlimited
-    leases: np.ndarray  # (day): those begun
+    spares: np.ndarray  # (day, kind): on the shelf in the morning, less leases; NaN if unlimited
+    leases: np.ndarray  # (day, kind): those begun
 
 
 def record(policy: Policy, simulator: Simulator, seed: int) -> Timeline:

@@ -11,7 +11,7 @@ from fleet_bench.jobs.workers import choose_workers
 from fleet_bench.output.timeline import Timeline, record
 from fleet_env import InputError, Lives, load_bank, load_scenario
 from fleet_env.errors import blaming, require_at_most
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.scenario import OneKindScenario
 from fleet_env.fleet.simulator import FleetSimulator
 from fleet_env.fleet.start import RemainingLives, possible_remaining_lives
 from fleet_env.prognostics.distribution import failure_risk
@@ -63,7 +63,7 @@ def make_plan(
         InputError: An argument cannot be used, or the agent failed.
     """
     chosen = load_scenario(scenario, days=7 * weeks)
-    if not isinstance(chosen, FleetScenario) or chosen.start is None or not chosen.start.health:
+    if not isinstance(chosen, OneKindScenario) or chosen.start is None or not chosen.start.health:
         raise InputError(
             f"scenario {chosen.name} has no start.health, so today's fleet is not known; "
             "fleet-env new makes a scenario that has"
@@ -73,12 +73,12 @@ def make_plan(
     specs = check_run(chosen, [agent], runs, seed)
     sampled = evaluate(chosen, specs, runs, seed, choose_workers(workers, ray))
     lives = getattr(load_bank(chosen), chosen.split)
-    remaining = possible_remaining_lives(chosen, lives)
+    remaining = possible_remaining_lives(chosen, [lives])
     # It runs on a little, to find the slot that follows the plan's last.
     longer = load_scenario(
         chosen, days=chosen.days + chosen.slots.known_days, system={"initial_age": [0, 0]}
     )
-    assert isinstance(longer, FleetScenario)
+    assert isinstance(longer, OneKindScenario)
     simulator = FleetSimulator(longer, 1, *_as_forecast(longer, chosen.start, lives, remaining))
     with blaming(f"agent {agent}"):
         timeline = record(specs[0].make(longer), simulator, sampled["episode_seeds"][0])
@@ -96,11 +96,11 @@ def make_plan(
 
 
 def _as_forecast(
-    scenario: FleetScenario, start: Start, lives: Lives, remaining: list[RemainingLives]
-) -> tuple[Lives, list[RemainingLives]]:
+    scenario: OneKindScenario, start: Start, lives: Lives, remaining: list[RemainingLives]
+) -> tuple[list[Lives], list[RemainingLives]]:
     """A future in which each forecast counts down to zero, and all else takes its median."""
     tables, chosen, rows = [lives.forecasts], [], len(lives.forecasts)
-    for part, possible in zip(start.parts, remaining, strict=True):
+    for part, possible in zip(scenario.health, remaining, strict=True):
         if _shows_wear(scenario, part):
             assert part.forecast is not None
             days = round(part.forecast[0])
@@ -111,7 +111,9 @@ def _as_forecast(
             chosen.append(RemainingLives(*(each[_median(possible.fails_on)] for each in possible)))
     usual = _median(lives.length)
     forecasts = np.vstack(tables).astype(np.float32)
-    return Lives(lives.length[usual], lives.onset[usual], lives.first_row[usual], forecasts), chosen
+    return [
+        Lives(lives.length[usual], lives.onset[usual], lives.first_row[usual], forecasts)
+    ], chosen
 
 
 def _median(values: np.ndarray) -> np.ndarray:
@@ -119,12 +121,12 @@ def _median(values: np.ndarray) -> np.ndarray:
     return np.argsort(values, kind="stable")[[len(values) // 2]]
 
 
-def _shows_wear(scenario: FleetScenario, part: Part) -> bool:
+def _shows_wear(scenario: OneKindScenario, part: Part) -> bool:
     working = part.failed_days is None
     return working and part.forecast is not None and part.forecast[0] < scenario.lives.horizon
 
 
-def _risk(scenario: FleetScenario, part: Part, remaining: RemainingLives, days: int) -> float:
+def _risk(scenario: OneKindScenario, part: Part, remaining: RemainingLives, days: int) -> float:
     """That it has failed so many mornings from now: by its own interval, or by lives like it."""
     if _shows_wear(scenario, part) and part.forecast and part.forecast[1] < part.forecast[2]:
         rul, low, high = np.array(part.forecast)[:, None]
@@ -133,9 +135,9 @@ def _risk(scenario: FleetScenario, part: Part, remaining: RemainingLives, days: 
 
 
 def _rows(
-    scenario: FleetScenario, start: Start, remaining: list[RemainingLives], timeline: Timeline
+    scenario: OneKindScenario, start: Start, remaining: list[RemainingLives], timeline: Timeline
 ) -> Iterator[dict[str, Any]]:
-    costs, parts, renewed = scenario.costs, start.parts, set()
+    costs, parts, renewed = scenario.costs, scenario.health, set()
     on_failure = timeline.failed & scenario.system.replace_on_failure
     visit_costs = {
         "own": costs.own_slot,
@@ -161,7 +163,7 @@ def _rows(
                     for each in (day, next_slot)
                 ]
             renewed.add(entry)
-            leases = int(turn >= len(work) - timeline.leases[day])  # the shelf serves the first
+            leases = int(turn >= len(work) - timeline.leases[day, 0])  # the shelf serves the first
             sharing = sum(slots[tail, other] == slot for at, other in work if at == tail)
             failed = 1.0 if slot == "on failure" else risks[0] or 0.0
             cost = costs.replacement + failed * costs.failed_extra + visit_costs[slot] / sharing

@@ -30,8 +30,10 @@ class DecisionEpisodes(Episodes):
     ) -> None:
         self.simulator = simulator = DecisionSimulator(scenario, fleets, reward, skip)
         simulator.daily.use_threads(threads)
-        # On one day, a part is offered at most its own slot and the generic one.
-        most_steps = min(2 * simulator.scenario.parts * scenario.days, MOST_STEPS)
+        # On one day, a part is offered its own slot and the generic one, and each again once
+        # another kind has paid for the visit.
+        offers = 2 if len(simulator.scenario.part_kinds) == 1 else 4
+        most_steps = min(offers * simulator.scenario.parts * scenario.days, MOST_STEPS)
         super().__init__(simulator.daily, simulator.spaces(), most_steps, options)
         self._total_rewards = np.zeros(self.fleets)
         self._has_started = False

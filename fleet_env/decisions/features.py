@@ -16,13 +16,14 @@ from fleet_env.decisions.outlook import (
     put_trend,
     soft,
 )
-from fleet_env.decisions.ranking import slot_wait
-from fleet_env.decisions.summary import Summary
+from fleet_env.decisions.ranking import ranked_part, slot_wait
+from fleet_env.decisions.summary import Summary, of_kind
 from fleet_env.fleet.observation import Layout
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.state import NONE, Record
+from fleet_env.fleet.world import rates_and_limits
 from fleet_env.prognostics.distribution import SDS_TO_QUANTILE
-from fleet_env.prognostics.sources import load_bank
+from fleet_env.prognostics.sources import load_banks
 from fleet_env.runtime.compilation import as_record, kernel
 
 LIMIT = 4.0  # every feature is within plus and minus this
@@ -54,43 +55,66 @@ FEATURES = (
     *_each("cost", "visit", "failure", "generic", "lease", "grounding"),
 )  # fmt: skip
 _SLOT_RIVAL_COUNT, _SPARE_COUNT = len(_SLOT_RIVALS), len(_SPARES)
+_OTHER_RUL, _OTHER_RISK, _LEAST_LEFT = map(
+    FEATURES.index, ("other_rul", "other_risk", "others_life_left_least")
+)
 
 
 def constants_of(scenario: FleetScenario) -> np.ndarray:
-    """The mean life of the train split, and the costs as multiples of a replacement."""
-    costs = scenario.costs
-    unit = costs.replacement or max(costs.model_dump().values()) or 1.0
-    return as_record(
-        f8={
-            "mean_life": load_bank(scenario).train.length.mean(),
-            "age_scale": Layout(scenario).fields["age"].scale,
-            "unit": unit,
-            "own_slot": costs.own_slot / unit,
-            "generic_slot": costs.generic_slot / unit,
-            "failure": (costs.failed_extra + costs.unscheduled_visit) / unit,
-            "lease": (costs.lease + costs.lease_day * scenario.repair_days / 2) / unit,
-            "aog_day": costs.aog_day / unit,
-        }
-    )
+    """(kind, aircraft): the train split's mean life, and costs as multiples of a replacement."""
+    costs, age_scale, tables = scenario.costs, Layout(scenario).fields["age"].scale, []
+    for kind, bank in zip(scenario.part_kinds.values(), load_banks(scenario), strict=True):
+        own = kind.costs
+        unit = (
+            own.replacement or max(*own.model_dump().values(), *costs.model_dump().values()) or 1.0
+        )
+        life = np.minimum(bank.train.length, kind.limit_days + 1).mean()
+        record = as_record(
+            f8={
+                "mean_life": life,
+                "banked_life": life,
+                "age_scale": age_scale,
+                "unit": unit,
+                "own_slot": costs.own_slot / unit,
+                "generic_slot": costs.generic_slot / unit,
+                "failure": (own.failed_extra + costs.unscheduled_visit) / unit,
+                "lease": (own.lease + own.lease_day * kind.repair_days / 2) / unit,
+                "aog_day": costs.aog_day / unit,
+            }
+        )
+        tables.append(record.repeat(scenario.aircraft))
+        tables[-1]["mean_life"] /= rates_and_limits(scenario, kind)[0]
+    return np.array(tables)
 
 
 @kernel
 def describe(
-    summary: Summary, constants: Record, index: int, seen: np.ndarray, row: np.ndarray
+    whole: Summary, all_constants: np.ndarray, index: int, seen: np.ndarray, row: np.ndarray
 ) -> None:
     """Write the open question's features, in the order of `FEATURES`."""
-    rules, fleet = summary.rules[0], summary.fleets[index]
-    tail, aircraft = fleet.tail, summary.aircraft[index, fleet.tail]
+    fleet = whole.fleets[index]
+    tail, summary = fleet.tail, of_kind(whole, fleet.kind)
+    rules, aircraft = summary.rules[0], summary.aircraft[index, tail]
+    constants: Record = all_constants[fleet.kind, tail]
     row[:] = 0
     at = _put_part(summary, constants, index, seen, row, 0)
     at = _put_aircraft(summary, constants, index, seen, row, at)
+    for kind in range(len(whole.rules)):
+        if kind != fleet.kind:
+            other = of_kind(whole, kind)
+            _add_other_kind(other, all_constants[kind, tail], constants.mean_life, index, seen, row)
     at = put(row, at, fleet.accepted > 0)
     at = put(row, at, 1 if fleet.generic else soft(aircraft.own_room - fleet.accepted - 1))
     gap = slot_wait(rules, seen, tail, aircraft.later) - rules.notice_days * (1 - fleet.generic)
     at = put(row, at, 2 * soft(10 * gap / constants.mean_life))
     at = put_slots(summary, index, seen, tail, row, at)
-    if rules.slots_shared:
-        put_slot_rivals(summary, index, seen, tail, row, at)
+    for kind in range(len(whole.rules) * rules.slots_shared):
+        # The greatest need of any kind. The columns that follow are free to work in.
+        scratch = at + _SLOT_RIVAL_COUNT
+        put_slot_rivals(of_kind(whole, kind), index, seen, tail, row, scratch)
+        for column in range(_SLOT_RIVAL_COUNT):
+            row[at + column] = max(row[at + column], row[scratch + column])
+            row[scratch + column] = 0
     at += _SLOT_RIVAL_COUNT
     if rules.watch_spares:
         rivals_at = put_spares(summary, index, seen, tail, row, at)
@@ -111,8 +135,8 @@ def _put_part(
     summary: Summary, constants: Record, index: int, seen: np.ndarray, row: np.ndarray, at: int
 ) -> int:
     rules, fleet = summary.rules[0], summary.fleets[index]
-    tail, later = fleet.tail, summary.aircraft[index, fleet.tail].later
-    part = tail * rules.components + summary.order[index, tail, fleet.rank]
+    tail, aircraft = fleet.tail, summary.aircraft[index, fleet.tail]
+    part, later = ranked_part(summary, index, tail, aircraft.rank), aircraft.later
     rul, works = seen[rules.at_rul + part] * rules.horizon, not seen[rules.at_failed + part]
     waits = slot_wait(rules, seen, tail, later), slot_wait(rules, seen, tail, later + 1)
     at = put(row, at, not works)
@@ -143,8 +167,8 @@ def _put_aircraft(
     at = put(row, at, aircraft.slack < 0.5)
     count, first, least, total, most = 0, NONE, 1.0, 0.0, 0.0
     for rank in range(aircraft.failed, aircraft.unbooked):
-        if rank != fleet.rank:
-            part = tail * rules.components + summary.order[index, tail, rank]
+        if rank != aircraft.rank:
+            part = ranked_part(summary, index, tail, rank)
             left = _life_left(rules, constants, seen, part)
             count, first = count + 1, first if count else part
             least, total, most = min(least, left), total + left, max(most, left)
@@ -155,6 +179,25 @@ def _put_aircraft(
     for left in (least, total / max(count, 1), most):
         at = put(row, at, 2 * left - 1 if count else 1)
     return at
+
+
+@kernel
+def _add_other_kind(
+    other: Summary, constants: Record, life: float, index: int, seen: np.ndarray, row: np.ndarray
+) -> None:
+    """Count among the aircraft's other parts the one that will next make this kind need a visit."""
+    rules, tail = other.rules[0], other.fleets[index].tail
+    aircraft, rank = other.aircraft[index, tail], max(rules.redundancy - 1, 0)
+    left = 1.0  # of a new part
+    if rank < aircraft.unbooked:
+        part, wait = (
+            ranked_part(other, index, tail, rank),
+            slot_wait(rules, seen, tail, aircraft.later),
+        )
+        left = _life_left(rules, constants, seen, part)
+        row[_OTHER_RUL] = max(row[_OTHER_RUL], 2 * (1 - seen[rules.at_rul + part]))
+        row[_OTHER_RISK] = max(row[_OTHER_RISK], 2 * _risk(rules, seen, part, wait))
+    row[_LEAST_LEFT] = min(row[_LEAST_LEFT], 2 * left * constants.mean_life / life - 1)
 
 
 @kernel

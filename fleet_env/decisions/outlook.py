@@ -112,18 +112,18 @@ def put_slot_rivals(
 
 @kernel
 def _supply(summary: Summary, index: int, days: float) -> float:
-    return summary.supply[index, min(max(int(days), 0), summary.supply.shape[1] - 1)]
+    return summary.supply[index, min(max(int(days), 0), summary.rules[0].repair_days - 1)]
 
 
 @kernel
 def put_spares(
     summary: Summary, index: int, seen: np.ndarray, tail: int, row: np.ndarray, at: int
 ) -> int:
-    rules, fleet, supply = summary.rules[0], summary.fleets[index], summary.supply[index]
-    aircraft = summary.aircraft[index, tail]
+    rules, spares, aircraft = summary.rules[0], summary.spares[index], summary.aircraft[index, tail]
+    supply = summary.supply[index, : rules.repair_days]
     for count in range(3):
-        at = put(row, at, fleet.shelf > count)
-    at = put(row, at, 2 * soft(fleet.leased / 2))
+        at = put(row, at, spares.shelf > count)
+    at = put(row, at, 2 * soft(spares.leased / 2))
     day = 0
     for count in range(RETURNS):
         while day < len(supply) and supply[day] - supply[0] <= count:

@@ -8,8 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env.decisions.features import MEMORY_DAYS, constants_of, describe
-from fleet_env.decisions.ranking import rank_fleet, rank_parts, room_in_closing_slot, take_spares
-from fleet_env.decisions.summary import Summary, SummarySettings
+from fleet_env.decisions.ranking import (
+    most_urgent_kind,
+    rank_fleet,
+    rank_parts,
+    room_in_closing_slot,
+    take_spares,
+)
+from fleet_env.decisions.summary import Summary, SummarySettings, of_kind
 from fleet_env.errors import InputError, quote
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.state import NONE, REPLACE_TODAY
@@ -19,7 +25,7 @@ from fleet_env.scenarios.schema import Scenario
 
 class View(NamedTuple):
     summary: Summary
-    constants: np.ndarray  # one record
+    constants: np.ndarray  # (kind, aircraft)
 
     @classmethod
     def allocate(cls, scenario: FleetScenario, fleets: int, skip: bool) -> "View":
@@ -27,8 +33,7 @@ class View(NamedTuple):
 
 
 def new_summary(scenario: FleetScenario, fleets: int, skip: bool) -> Summary:
-    limited = scenario.spares != "unlimited"
-    settings = SummarySettings(None, MEMORY_DAYS, watch_spares=limited, by_age=True, skip=skip)
+    settings = SummarySettings(None, MEMORY_DAYS, by_age=True, skip=skip)
     return Summary.allocate(scenario, settings, fleets)
 
 
@@ -61,51 +66,70 @@ def as_answers(given: object, count: int) -> np.ndarray:
 @kernel
 def ask(view: View, index: int, seen: np.ndarray, row: np.ndarray) -> bool:
     """Describe one fleet's next question in `row`. False if today has no more."""
-    summary, fleet = view.summary, view.summary.fleets[index]
-    while fleet.tail == NONE or not _is_open(summary, index):
+    whole, fleet = view.summary, view.summary.fleets[index]
+    while fleet.tail == NONE or not _choose_kind(whole, index):
         if fleet.tail != NONE and not fleet.generic:
-            _offer_generic_slot(summary, index, seen)
+            _offer_generic_slot(whole, index, seen)
         elif fleet.served < fleet.queued:
-            fleet.tail = summary.queue[index, fleet.served]
+            fleet.tail = whole.queue[index, fleet.served]
             fleet.served += 1
-            fleet.rank, fleet.generic, fleet.accepted = 0, 0, 0
-            room = room_in_closing_slot(summary, index, seen, fleet.tail)
-            summary.aircraft[index, fleet.tail].own_room = room
+            _offer_own_slot(whole, index, seen)
         else:
             fleet.tail = NONE
             return False
-    describe(summary, view.constants[0], index, seen, row)
+    describe(whole, view.constants, index, seen, row)
     return True
 
 
 @kernel
-def _is_open(summary: Summary, index: int) -> bool:
-    fleet = summary.fleets[index]
-    aircraft = summary.aircraft[index, fleet.tail]
-    return fleet.rank < aircraft.unbooked and (fleet.generic or fleet.accepted < aircraft.own_room)
+def _choose_kind(whole: Summary, index: int) -> bool:
+    """The most urgent that has a part to ask about for this slot, if any has."""
+    fleet, least = whole.fleets[index], np.inf
+    for kind, aircraft in enumerate(whole.aircraft[:, index, fleet.tail]):
+        has_room = fleet.generic or fleet.accepted < aircraft.own_room
+        is_open = aircraft.rank < aircraft.unbooked and (aircraft.leads or fleet.accepted > 0)
+        if has_room and is_open and aircraft.urgency < least:
+            fleet.kind, least = kind, aircraft.urgency
+    return least < np.inf
 
 
 @kernel
-def _offer_generic_slot(summary: Summary, index: int, seen: np.ndarray) -> None:
-    rules, fleet = summary.rules[0], summary.fleets[index]
-    aircraft = summary.aircraft[index, fleet.tail]
-    # With room in an own slot today, the simulator would put the part there.
-    offered = fleet.generic_left and not seen[rules.at_slot_room + fleet.tail * rules.columns]
-    if rules.skip and (aircraft.slack >= rules.horizon or aircraft.margin >= aircraft.spread):
-        offered = False
-    fleet.rank, fleet.generic, fleet.accepted = 0 if offered else rules.components, 1, 0
-    aircraft.own_room = 0
+def _offer_own_slot(whole: Summary, index: int, seen: np.ndarray) -> None:
+    fleet = whole.fleets[index]
+    fleet.generic, fleet.accepted = 0, 0
+    room = room_in_closing_slot(of_kind(whole, 0), index, seen, fleet.tail)
+    first = most_urgent_kind(whole, index, fleet.tail)
+    for kind, aircraft in enumerate(whole.aircraft[:, index, fleet.tail]):
+        rules = whole.rules[kind, 0]
+        is_worn = aircraft.worn > 0 or aircraft.failed >= max(1, rules.redundancy)
+        aircraft.own_room, aircraft.rank = room, 0
+        aircraft.leads = kind == first or is_worn or not rules.skip
 
 
 @kernel
-def record_answer(summary: Summary, index: int, seen: np.ndarray, yes: bool) -> None:
-    rules, fleet = summary.rules[0], summary.fleets[index]
-    tail, aircraft = fleet.tail, summary.aircraft[index, fleet.tail]
+def _offer_generic_slot(whole: Summary, index: int, seen: np.ndarray) -> None:
+    fleet = whole.fleets[index]
+    fleet.generic, fleet.accepted = 1, 0
+    for kind, aircraft in enumerate(whole.aircraft[:, index, fleet.tail]):
+        rules = whole.rules[kind, 0]
+        # With room in an own slot today, the simulator would put the part there.
+        has_own = seen[rules.at_slot_room + fleet.tail * rules.columns] > 0
+        can_wait = aircraft.slack >= rules.horizon or aircraft.margin >= aircraft.spread
+        is_free = fleet.generic_left > 0 and rules.generic_aircraft > 0
+        aircraft.own_room, aircraft.rank = 0, 0
+        aircraft.leads = is_free and not has_own and not (rules.skip and can_wait)
+
+
+@kernel
+def record_answer(whole: Summary, index: int, seen: np.ndarray, yes: bool) -> None:
+    fleet = whole.fleets[index]
+    tail, summary = fleet.tail, of_kind(whole, fleet.kind)
+    rules, aircraft = summary.rules[0], summary.aircraft[index, tail]
     if not yes:
-        last_alike = aircraft.failed if fleet.rank < aircraft.failed else aircraft.unbooked
-        fleet.rank = last_alike if rules.skip else fleet.rank + 1
+        last_alike = aircraft.failed if aircraft.rank < aircraft.failed else aircraft.unbooked
+        aircraft.rank = last_alike if rules.skip else aircraft.rank + 1
         return
-    position, is_first = summary.order[index, tail, fleet.rank], fleet.accepted == 0
+    position, is_first = summary.order[index, tail, aircraft.rank], fleet.accepted == 0
     if fleet.generic:
         summary.actions[index, tail, position] = REPLACE_TODAY
         fleet.generic_left -= is_first
@@ -116,6 +140,9 @@ def record_answer(summary: Summary, index: int, seen: np.ndarray, yes: bool) -> 
     fleet.accepted += 1
     take_spares(summary, index, 1)
     rank_parts(summary, index, seen, tail)  # which moves the next part up to this rank
+    for kind in range(len(whole.rules) * is_first):
+        if kind != fleet.kind:  # what was not worth a visit may be worth sharing one
+            whole.aircraft[kind, index, tail].rank = 0
 
 
 @kernel

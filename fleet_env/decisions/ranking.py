@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleet_env.decisions.summary import Summary
+from fleet_env.decisions.summary import Summary, of_kind
 from fleet_env.fleet.state import LEAVE, NONE, Record
 from fleet_env.runtime.compilation import kernel
 
@@ -11,24 +11,42 @@ JITTER_RATE = 1 / 20
 
 
 @kernel
-def rank_fleet(summary: Summary, index: int, seen: np.ndarray) -> None:
+def rank_fleet(whole: Summary, index: int, seen: np.ndarray) -> None:
     """Start one fleet's morning."""
-    rules, fleet = summary.rules[0], summary.fleets[index]
-    fleet.queued, fleet.served, fleet.tail = 0, 0, NONE
+    rules, fleet, kinds = whole.rules[0, 0], whole.fleets[index], len(whole.rules)
+    fleet.queued, fleet.served, fleet.tail, fleet.generic_left = 0, 0, NONE, 0
     fleet.tasks_left, fleet.visits_left = rules.tasks_per_day, rules.aircraft_per_day
-    fleet.generic_left = rules.generic_aircraft
-    summary.actions[index] = LEAVE
-    if len(summary.memory_rates):
-        _remember(summary, index, seen)
-    for tail, aircraft in enumerate(summary.aircraft[index]):
-        needs_a_look = _needs_a_look(rules, seen, tail) or not rules.skip
+    whole.actions[index] = LEAVE
+    for kind in range(kinds):
+        fleet.generic_left = max(fleet.generic_left, whole.rules[kind, 0].generic_aircraft)
+        if len(whole.memory_rates):
+            _remember(of_kind(whole, kind), index, seen)
+    for tail, aircraft in enumerate(whole.aircraft[0, index]):
+        needs_a_look = not rules.skip
+        for kind in range(kinds):
+            needs_a_look = needs_a_look or _needs_a_look(whole.rules[kind, 0], seen, tail)
         if needs_a_look or rules.by_age:
             _find_slots(rules, aircraft, seen, tail)
             if needs_a_look or aircraft.closing != NONE:
-                rank_parts(summary, index, seen, tail)
-                _enqueue(summary, index, tail)
-    if rules.watch_spares and fleet.queued:
-        _count_spares(summary, index, seen)
+                for kind in range(kinds):
+                    alike = whole.aircraft[kind, index, tail]
+                    alike.closing, alike.later = aircraft.closing, aircraft.later
+                    rank_parts(of_kind(whole, kind), index, seen, tail)
+                _enqueue(whole, index, tail)
+    for kind in range(kinds):
+        if whole.rules[kind, 0].watch_spares and fleet.queued:
+            _count_spares(of_kind(whole, kind), index, seen)
+
+
+@kernel
+def ranked_part(summary: Summary, index: int, tail: int, rank: int) -> int:
+    """Its entry in an action, and in each field of the observation."""
+    return tail * summary.rules[0].all_components + summary.order[index, tail, rank]
+
+
+@kernel
+def _first_part(rules: Record, tail: int) -> int:
+    return tail * rules.all_components + rules.first
 
 
 @kernel
@@ -38,15 +56,15 @@ def room_in_closing_slot(summary: Summary, index: int, seen: np.ndarray, tail: i
     if aircraft.closing == NONE or not fleet.visits_left:
         return 0
     stored = seen[rules.at_slot_room + tail * rules.columns + aircraft.closing]
-    return min(round(stored * rules.components), fleet.tasks_left)
+    return min(round(stored * rules.all_components), fleet.tasks_left)
 
 
 @kernel
 def take_spares(summary: Summary, index: int, count: int) -> None:
-    fleet = summary.fleets[index]
-    fleet.leased += max(0, count - fleet.shelf)
-    fleet.shelf = max(0, fleet.shelf - count)
-    for day in range(summary.supply.shape[1]):
+    spares = summary.spares[index]
+    spares.leased += max(0, count - spares.shelf)
+    spares.shelf = max(0, spares.shelf - count)
+    for day in range(summary.rules[0].repair_days):
         summary.supply[index, day] -= count
 
 
@@ -67,17 +85,18 @@ def _count(stored: float, scale: float) -> float:
 def _remember(summary: Summary, index: int, seen: np.ndarray) -> None:
     """Average each forecast with its past ones, less the days that have gone by since."""
     rules, averages, jitter = summary.rules[0], summary.averages[index], summary.jitter[index]
-    for part in range(len(averages)):
-        rul = seen[rules.at_rul + part] * rules.horizon
-        if rules.by_age and rul >= rules.horizon:
-            jitter[part] = NONE  # its averages start when wear shows
-            continue
-        new = seen[rules.at_age + part] < rules.new_age or jitter[part] == NONE
-        for which, rate in enumerate(summary.memory_rates):
-            past = rul if new else averages[part, which] - 1
-            averages[part, which] = past + rate * (rul - past)
-        past = 0 if new else jitter[part]
-        jitter[part] = past + JITTER_RATE * (abs(rul - averages[part, 0]) - past)
+    for tail in range(summary.queue.shape[1]):
+        for part in range(_first_part(rules, tail), _first_part(rules, tail) + rules.components):
+            rul = seen[rules.at_rul + part] * rules.horizon
+            if rules.by_age and rul >= rules.horizon:
+                jitter[part] = NONE  # its averages start when wear shows
+                continue
+            new = seen[rules.at_age + part] < rules.new_age or jitter[part] == NONE
+            for which, rate in enumerate(summary.memory_rates):
+                past = rul if new else averages[part, which] - 1
+                averages[part, which] = past + rate * (rul - past)
+            past = 0 if new else jitter[part]
+            jitter[part] = past + JITTER_RATE * (abs(rul - averages[part, 0]) - past)
 
 
 @kernel
@@ -93,7 +112,7 @@ def _corrected(summary: Summary, index: int, part: int, rul: float) -> float:
 def _needs_a_look(rules: Record, seen: np.ndarray, tail: int) -> bool:
     """A part is wearing out, or failed ones have used up the redundancy."""
     failed = 0
-    for part in range(tail * rules.components, (tail + 1) * rules.components):
+    for part in range(_first_part(rules, tail), _first_part(rules, tail) + rules.components):
         near = seen[rules.at_rul + part] * rules.horizon < rules.attention
         if near and seen[rules.at_booking_wait + part] == 1:
             if not seen[rules.at_failed + part]:
@@ -107,8 +126,8 @@ def rank_parts(summary: Summary, index: int, seen: np.ndarray, tail: int) -> Non
     rules, aircraft = summary.rules[0], summary.aircraft[index, tail]
     order, fails_in = summary.order[index, tail], summary.fails_in[index, tail]
     aircraft.failed, aircraft.worn, aircraft.unbooked = 0, 0, 0
-    for position in range(rules.components):
-        part, days = tail * rules.components + position, NEVER
+    for position in range(rules.first, rules.first + rules.components):
+        part, days = tail * rules.all_components + position, NEVER
         undecided = summary.actions[index, tail, position] == LEAVE
         if seen[rules.at_booking_wait + part] == 1 and undecided:
             aircraft.unbooked += 1
@@ -122,17 +141,20 @@ def rank_parts(summary: Summary, index: int, seen: np.ndarray, tail: int) -> Non
                     aircraft.worn += 1
                 elif rules.by_age:
                     days += 1.0 - seen[rules.at_age + part]
-        rank = position
+        rank = position - rules.first
         while rank and fails_in[rank - 1] > days:
             order[rank], fails_in[rank] = order[rank - 1], fails_in[rank - 1]
             rank -= 1
         order[rank], fails_in[rank] = position, days
-    first = tail * rules.components + order[min(aircraft.failed, rules.components - 1)]
+    first = ranked_part(summary, index, tail, min(aircraft.failed, rules.components - 1))
     aircraft.spread = (seen[rules.at_rul + first] - seen[rules.at_rul_low + first]) * rules.horizon
     aircraft.slack = min(fails_in[rules.redundancy], rules.horizon)
     if rules.redundancy:
         aircraft.slack = min(aircraft.slack, fails_in[rules.redundancy - 1] + rules.grace_days)
     aircraft.margin = aircraft.slack - slot_wait(rules, seen, tail, aircraft.later)
+    # Slack at the horizon only says "no sooner", however short that horizon is.
+    is_quiet = aircraft.slack >= rules.horizon
+    aircraft.urgency = aircraft.margin + is_quiet * (rules.longest_horizon - rules.horizon)
 
 
 @kernel
@@ -145,10 +167,23 @@ def _find_slots(rules: Record, aircraft: Record, seen: np.ndarray, tail: int) ->
 
 
 @kernel
-def _enqueue(summary: Summary, index: int, tail: int) -> None:
-    fleet, queue, aircraft = summary.fleets[index], summary.queue[index], summary.aircraft[index]
+def most_urgent_kind(whole: Summary, index: int, tail: int) -> int:
+    aircraft, found = whole.aircraft[:, index, tail], 0
+    for kind in range(1, len(aircraft)):
+        found = kind if aircraft[kind].urgency < aircraft[found].urgency else found
+    return found
+
+
+@kernel
+def _urgency(whole: Summary, index: int, tail: int) -> float:
+    return whole.aircraft[most_urgent_kind(whole, index, tail), index, tail].urgency
+
+
+@kernel
+def _enqueue(whole: Summary, index: int, tail: int) -> None:
+    fleet, queue, urgency = whole.fleets[index], whole.queue[index], _urgency(whole, index, tail)
     place = fleet.queued
-    while place and aircraft[queue[place - 1]].margin > aircraft[tail].margin:
+    while place and _urgency(whole, index, queue[place - 1]) > urgency:
         queue[place] = queue[place - 1]
         place -= 1
     queue[place] = tail
@@ -157,13 +192,13 @@ def _enqueue(summary: Summary, index: int, tail: int) -> None:
 
 @kernel
 def _count_spares(summary: Summary, index: int, seen: np.ndarray) -> None:
-    rules, fleet, supply = summary.rules[0], summary.fleets[index], summary.supply[index]
-    fleet.shelf = _count(seen[rules.at_stock], rules.pool)
-    fleet.leased = _count(seen[rules.at_leased], rules.pool)
-    supply[0] = fleet.shelf - fleet.leased
-    if rules.notice_days:
-        for part in range(summary.order[index].size):
+    rules, spares, supply = summary.rules[0], summary.spares[index], summary.supply[index]
+    spares.shelf = _count(seen[rules.at_stock], rules.pool)
+    spares.leased = _count(seen[rules.at_leased], rules.pool)
+    supply[0] = spares.shelf - spares.leased
+    for tail in range(summary.queue.shape[1] if rules.notice_days else 0):
+        for part in range(_first_part(rules, tail), _first_part(rules, tail) + rules.components):
             supply[0] -= seen[rules.at_booking_wait + part] < 1
-    for day in range(1, len(supply)):
+    for day in range(1, rules.repair_days):
         stored = seen[rules.at_returns + day - 1]
         supply[day] = supply[day - 1] + (_count(stored, rules.pool) if stored else 0)

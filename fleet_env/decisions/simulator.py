@@ -10,12 +10,13 @@ from gymnasium.error import ResetNeeded
 from fleet_env.decisions.features import FEATURES, LIMIT
 from fleet_env.decisions.questions import View, as_answers, ask, record_answer, require_fleet
 from fleet_env.decisions.ranking import rank_fleet
-from fleet_env.decisions.shaping import position
+from fleet_env.decisions.shaping import life_spared, position
 from fleet_env.errors import InputError, suggest
 from fleet_env.fleet.day import run_day
 from fleet_env.fleet.observing import observe
 from fleet_env.fleet.simulator import FleetSimulator
-from fleet_env.fleet.state import NONE, State, World
+from fleet_env.fleet.state import NONE, State
+from fleet_env.fleet.world import World
 from fleet_env.runtime.compilation import kernel
 from fleet_env.runtime.draws import episode_key
 from fleet_env.scenarios.schema import Scenario
@@ -30,7 +31,7 @@ STEP = np.dtype(
         ("cost_before", "f8"),  # the totals that have been reported
         ("days_before", "i8"),
         ("position", "f8"),
-        ("idle_days", "i8"),  # for which failed parts have stayed in place
+        ("life_spared", "f8"),
     ],
     align=True,
 )
@@ -39,6 +40,7 @@ STEP = np.dtype(
 class Batch(NamedTuple):
     days: int
     reward_scale: float  # of the plain cost, or 0 for the shaped reward
+    unit: float  # of the shaped reward: a replacement, on average over the kinds of part
     steps: np.ndarray  # (fleet)
     observations: np.ndarray  # the daily ones
     no_mask: np.ndarray
@@ -66,6 +68,7 @@ class DecisionSimulator:
         self._batch = Batch(
             scenario.days,
             float(scenario.reward_scale) if reward == "cost" else 0.0,
+            float(self._view.constants["unit"][:, 0].mean()),
             np.zeros(self.fleets, STEP),
             np.zeros((self.fleets, self.daily.layout.size), np.float32),
             np.zeros(0, bool),
@@ -85,7 +88,7 @@ class DecisionSimulator:
         no_answers = np.zeros(0, bool)
         for index in range(self.fleets) if which is None or not self._is_reset else which:
             self.daily.restart(index, episode_key(generators[index]))
-            summary.averages[index], summary.jitter[index] = self.scenario.lives.horizon, 0
+            summary.forget(index)
             batch.steps[index], batch.features[index] = 0, 0
             daily.run_on(index, _step, daily.world, daily.state, self._view, batch, no_answers)
         self._is_reset = True
@@ -109,7 +112,8 @@ class DecisionSimulator:
             raise ResetNeeded("call reset first")
         summary, scenario, question = self._view.summary, self.scenario, "No question is open."
         if (asking := summary.fleets[fleet])["tail"] != NONE and not self.steps[fleet]["finished"]:
-            part = scenario.component_names[summary.order[fleet, asking["tail"], asking["rank"]]]
+            place = asking["kind"], fleet, asking["tail"]
+            part = scenario.component_names[summary.order[place][summary.aircraft[place]["rank"]]]
             slot = "the generic" if asking["generic"] else "its own"
             name = scenario.aircraft_names[asking["tail"]]
             question = f"Replace part {part} of aircraft {name} in {slot} slot?"
@@ -130,9 +134,9 @@ def _step(
             _run_to_question(index, world, state, view, batch, len(answers) == 0)
         now = 0.0
         if not batch.reward_scale:
-            now = position(world, state, view, index, seen, step.idle_days)
+            now = (position(world, state, view, index, seen) - step.life_spared) / batch.unit
         if not len(answers):  # the first step will report the cost so far
-            step.position = now - fleet.cost / view.constants[0].unit
+            step.position = now - fleet.cost / batch.unit
             continue
         step.cost, step.days = fleet.cost - step.cost_before, fleet.today - step.days_before
         step.cost_before, step.days_before = fleet.cost, fleet.today
@@ -155,6 +159,5 @@ def _run_to_question(
         if ask(view, index, seen, batch.features[index]) or fleet.today == batch.days:
             return
         run_day(world, state, index, actions[index].reshape(actions[index].size))
-        for part in state.parts[index].flat:
-            batch.steps[index].idle_days += part.fails_on < fleet.today - 1
+        batch.steps[index].life_spared += life_spared(world, state, view, index)
         is_new_day = True

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from fleet_env.errors import InputError, UnknownKeys, quote, suggest
@@ -25,6 +26,11 @@ class Header(Table):
 
 
 AnyTable = TypeVar("AnyTable", bound=Table)
+
+
+def if_set() -> Any:
+    """An optional field that is dumped only if it is set, so that older files still match."""
+    return Field(default=None, exclude_if=lambda value: value is None)
 
 
 def validate(model: type[AnyTable], values: Mapping[str, Any], origin: str) -> AnyTable:
@@ -101,20 +107,24 @@ def _locate(model: type[Table], location: tuple[int | str, ...]) -> tuple[list[s
     return path, model
 
 
+def _fields(table: type[Table]) -> dict[str, FieldInfo]:
+    return {field.alias or name: field for name, field in table.model_fields.items()}
+
+
 def _is_collection(table: type[Table], key: str) -> bool:
-    return get_origin(table.model_fields[key].annotation) in (list, dict)
+    return get_origin(_fields(table)[key].annotation) in (list, dict)
 
 
 def _tables_under(table: type[Table], key: str) -> list[type[Table]]:
-    annotation = table.model_fields[key].annotation if key in table.model_fields else None
+    annotation = _fields(table)[key].annotation if key in _fields(table) else None
     kinds = (annotation, *get_args(annotation))
     return [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Table)]
 
 
 def _keys(table: type[Table], prefix: str) -> list[str]:
     """Every dotted key at or below a table, so that a suggestion can cross into a sub-table."""
-    keys = [prefix + key for key in table.model_fields]
-    for key in table.model_fields:
+    keys = [prefix + key for key in _fields(table)]
+    for key in _fields(table):
         for inner in [] if _is_collection(table, key) else _tables_under(table, key):
             keys += _keys(inner, f"{prefix}{key}.")
     return list(dict.fromkeys(keys))

@@ -15,8 +15,13 @@ GENERIC = -2  # in place of a day: booked into the generic slot, which is always
 
 
 @kernel
-def day_entry(schedule: np.ndarray, day: int) -> Record:
-    return schedule[np.uint64(day & (len(schedule) - 1))]
+def ring_place(ring: np.ndarray, day: int) -> np.uint64:
+    return np.uint64(day & (len(ring) - 1))
+
+
+@kernel
+def day_entry(ring: np.ndarray, day: int) -> Record:
+    return ring[ring_place(ring, day)]
 
 
 @kernel

@@ -2,21 +2,28 @@
 
 import numpy as np
 
-from fleet_env.fleet.bookings import GENERIC, day_entry, grant_requests, occupy
+from fleet_env.fleet.bookings import GENERIC, day_entry, grant_requests, occupy, ring_place
 from fleet_env.fleet.draws import draw_age, draw_gap, draw_life, draw_past_slot
-from fleet_env.fleet.state import NONE, Record, State, World
+from fleet_env.fleet.state import NONE, Record, State
+from fleet_env.fleet.wear import banked_age, give_life
+from fleet_env.fleet.world import World
 from fleet_env.runtime.compilation import kernel
 
 
 @kernel
 def start_episode(world: World, state: State, index: int) -> None:
     """Fill a fleet that is all zeros but for its key."""
-    rules, fleet = world.rules[0], state.fleets[index]
-    fleet.stock = rules.spares
+    fleet = state.fleets[index]
+    for number, kind in enumerate(world.kinds):
+        state.pools[index, number].stock = kind.spares
     for tail in range(state.parts.shape[1]):
-        for position in range(state.parts.shape[2]):
-            age = draw_age(rules, fleet.key, tail, position)
-            _install(world, state, index, tail, position, 0, age)
+        for number, kind in enumerate(world.kinds):
+            wear = world.wear[tail, number]
+            for position in range(kind.first, kind.stop):
+                part = state.parts[index, tail, position]
+                part.rate, part.limit = wear.rate, wear.limit
+                age = draw_age(wear, fleet.key, tail, position)
+                _install(world, kind, state, index, tail, position, 0, age)
         slots = state.slots[index, tail]
         past = draw_past_slot(world, fleet.key, tail)
         for slot in slots:
@@ -37,12 +44,12 @@ def run_day(world: World, state: State, index: int, action: np.ndarray) -> float
         if _is_eventful(state.parts[index, tail], fleet.today):
             _maintain(world, state, index, tail)
             _fly(world, state, index, tail)
-    rent = _settle_leases(rules, fleet)
+    rent = _settle_leases(world, state, index)
     _start_next_day(state, index)
     maintenance, idle = rent, 0.0
     for tail in range(len(costs)):
         _update_calendar(world, state, index, tail)
-        lost = rules.aog_day_cost * _check_grounding(rules, state, index, tail)
+        lost = rules.aog_day_cost * _check_grounding(world, state, index, tail)
         maintenance += costs[tail]
         idle += lost
         costs[tail] += lost + rent / len(costs)
@@ -64,13 +71,14 @@ def _is_eventful(parts: np.ndarray, today: int) -> bool:
 def _maintain(world: World, state: State, index: int, tail: int) -> None:
     rules, fleet = world.rules[0], state.fleets[index]
     own, generic = False, False
-    for position in range(state.parts.shape[2]):
-        part = state.parts[index, tail, position]
-        if part.booked_on == fleet.today or part.booked_on == GENERIC:
-            part.from_generic = part.booked_on == GENERIC
-            own |= part.booked_on != GENERIC
-            generic |= part.booked_on == GENERIC
-            _replace(world, state, index, tail, position, fleet.today)
+    for number, kind in enumerate(world.kinds):
+        for position in range(kind.first, kind.stop):
+            part = state.parts[index, tail, position]
+            if part.booked_on == fleet.today or part.booked_on == GENERIC:
+                part.from_generic = part.booked_on == GENERIC
+                own |= part.booked_on != GENERIC
+                generic |= part.booked_on == GENERIC
+                _replace(world, state, index, tail, number, position, fleet.today)
     if own or generic:
         fleet.visits += int(own) + int(generic)
         fleet.generic_visits += generic
@@ -80,15 +88,17 @@ def _maintain(world: World, state: State, index: int, tail: int) -> None:
 @kernel
 def _fly(world: World, state: State, index: int, tail: int) -> None:
     fleet, unscheduled = state.fleets[index], False
-    for position in range(state.parts.shape[2]):
-        part = state.parts[index, tail, position]
-        if part.fails_on != fleet.today:
-            continue
-        fleet.failures += 1
-        if world.rules[0].replace_on_failure:
-            occupy(state.slots[index, tail], state.schedule[index], part.booked_on, -1)
-            _replace(world, state, index, tail, position, fleet.today + 1)
-            unscheduled = True
+    for number, kind in enumerate(world.kinds):
+        for position in range(kind.first, kind.stop):
+            part = state.parts[index, tail, position]
+            if part.fails_on != fleet.today:
+                continue
+            fleet.failures += 1
+            state.pools[index, number].failures += 1
+            if kind.replace_on_failure:
+                occupy(state.slots[index, tail], state.schedule[index], part.booked_on, -1)
+                _replace(world, state, index, tail, number, position, fleet.today + 1)
+                unscheduled = True
     if unscheduled:
         fleet.visits += 1
         state.costs[index, tail] += world.rules[0].unscheduled_visit_cost
@@ -96,64 +106,83 @@ def _fly(world: World, state: State, index: int, tail: int) -> None:
 
 @kernel
 def _replace(
-    world: World, state: State, index: int, tail: int, position: int, first_flight: int
+    world: World, state: State, index: int, tail: int, number: int, position: int, first_flight: int
 ) -> None:
-    """Send a part to repair, and fit a spare or else a leased unit."""
-    rules, fleet = world.rules[0], state.fleets[index]
-    unused_days = state.parts[index, tail, position].fails_on - first_flight
-    cost = rules.replacement_cost
+    """Send a part of kind `number` to repair, and fit a spare or else a leased unit."""
+    kind, fleet, pool = world.kinds[number], state.fleets[index], state.pools[index, number]
+    part, returns = state.parts[index, tail, position], state.returns[index, number]
+    unused_days, cost = part.fails_on - first_flight, kind.replacement_cost
     fleet.replacements += 1
+    pool.replacements += 1
     if unused_days >= 0:
         fleet.replacements_unfailed += 1
+        pool.replacements_unfailed += 1
         fleet.wasted_life += unused_days
+        pool.wasted_life += unused_days
+        pool.unused_life += (unused_days + 1) * part.rate
     else:
-        cost += rules.failed_extra_cost
-    if fleet.stock > 0:
-        fleet.stock -= 1
+        cost += kind.failed_extra_cost
+    if pool.stock > 0:
+        pool.stock -= 1
     else:
-        fleet.leased += 1
+        pool.leased += 1
         fleet.leases += 1
-        cost += rules.lease_cost
-    day_entry(state.schedule[index], fleet.today + rules.repair_days).returns += 1
+        pool.leases += 1
+        cost += kind.lease_cost
+    returns[ring_place(returns, fleet.today + kind.repair_days)] += 1
     state.costs[index, tail] += cost
-    _install(world, state, index, tail, position, first_flight, 0)
+    pool.cost += cost
+    _install(world, kind, state, index, tail, position, first_flight, 0)
 
 
 @kernel
 def _install(
-    world: World, state: State, index: int, tail: int, position: int, day: int, age: int
+    world: World,
+    kind: Record,
+    state: State,
+    index: int,
+    tail: int,
+    position: int,
+    day: int,
+    age: int,
 ) -> None:
-    part = state.parts[index, tail, position]
-    life = draw_life(world.lives, state.fleets[index].key, tail, position, part.lives_drawn, age)
+    part, key = state.parts[index, tail, position], state.fleets[index].key
+    life = draw_life(world, kind, key, tail, position, part.lives_drawn, banked_age(part, age))
     part.lives_drawn += 1
-    part.installed_on = day - age
-    part.wears_from = part.installed_on + life.onset
-    part.fails_on = part.installed_on + life.length - 1
-    part.first_row = life.first_row
-    part.booked_on = NONE
+    part.installed_on, part.booked_on = day - age, NONE
+    give_life(part, life)
 
 
 @kernel
-def _settle_leases(rules: Record, fleet: Record) -> float:
-    """End the leases that the shelf can cover, and return the rent for the others.
+def _settle_leases(world: World, state: State, index: int) -> float:
+    """End the leases that the shelves can cover, and return the rent for the others.
 
     Doing so in the evening lets a repaired unit be fitted that day with no new lease (Eq. 14 of the
     cooling paper).
     """
-    ended = min(fleet.stock, fleet.leased)
-    fleet.stock -= ended
-    fleet.leased -= ended
-    fleet.lease_days += fleet.leased
-    return fleet.leased * rules.lease_day_cost
+    rent = 0.0
+    for number, pool in enumerate(state.pools[index]):
+        if pool.leased:
+            ended = min(pool.stock, pool.leased)
+            pool.stock -= ended
+            pool.leased -= ended
+            state.fleets[index].lease_days += pool.leased
+            pool.lease_days += pool.leased
+            pool.cost += pool.leased * world.kinds[number].lease_day_cost
+            rent += pool.leased * world.kinds[number].lease_day_cost
+    return rent
 
 
 @kernel
 def _start_next_day(state: State, index: int) -> None:
     fleet = state.fleets[index]
     done = day_entry(state.schedule[index], fleet.today)
-    done.tasks, done.visits, done.returns = 0, 0, 0
+    done.tasks, done.visits = 0, 0
     fleet.today += 1
-    fleet.stock += day_entry(state.schedule[index], fleet.today).returns
+    for number, pool in enumerate(state.pools[index]):
+        returns = state.returns[index, number]
+        pool.stock += returns[ring_place(returns, fleet.today)]
+        returns[ring_place(returns, fleet.today)] = 0
 
 
 @kernel
@@ -177,14 +206,25 @@ def _draw_next_slot(world: World, state: State, index: int, tail: int) -> None:
 
 
 @kernel
-def _check_grounding(rules: Record, state: State, index: int, tail: int) -> bool:
+def _check_grounding(world: World, state: State, index: int, tail: int) -> bool:
     """Definition 2 of the cooling paper: too few units work, or just enough did for too long."""
-    fleet, aircraft = state.fleets[index], state.aircraft[index, tail]
-    failed, failed_too_long = 0, 0
-    for part in state.parts[index, tail]:
-        failed += part.fails_on < fleet.today
-        failed_too_long += part.fails_on + rules.grace_days < fleet.today
-    grounded = failed > rules.redundancy or 0 < rules.redundancy <= failed_too_long
+    fleet, aircraft, parts = (
+        state.fleets[index],
+        state.aircraft[index, tail],
+        state.parts[index, tail],
+    )
+    grounded = False
+    for number, kind in enumerate(world.kinds):
+        if kind.replace_on_failure:  # none of its parts is ever found failed
+            continue
+        failed, failed_too_long = 0, 0
+        for position in range(kind.first, kind.stop):
+            fails_on = parts[np.uint64(position)].fails_on
+            failed += fails_on < fleet.today
+            failed_too_long += fails_on + kind.grace_days < fleet.today
+        if failed > kind.redundancy or 0 < kind.redundancy <= failed_too_long:
+            state.pools[index, number].aog_days += 1
+            grounded = True
     if grounded:
         fleet.aog_events += 1 - aircraft.grounded
         fleet.aog_days += 1

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from fleet_env.fleet.state import Record, World
+from fleet_env.fleet.state import Record
+from fleet_env.fleet.world import World
 from fleet_env.runtime.compilation import kernel
 from fleet_env.runtime.draws import uniform
 
@@ -12,17 +13,18 @@ LIFE, AGE, GAP, PHASE = range(4)
 
 
 @kernel
-def draw_age(rules: Record, key: np.uint64, aircraft: int, component: int) -> int:
+def draw_age(wear: Record, key: np.uint64, aircraft: int, component: int) -> int:
     """A part's age on the first morning."""
-    span = rules.oldest - rules.youngest + 1
-    return rules.youngest + int(uniform(key, AGE, aircraft, component, 0) * span)
+    span = wear.oldest - wear.youngest + 1
+    return wear.youngest + int(uniform(key, AGE, aircraft, component, 0) * span)
 
 
 @kernel
 def draw_life(
-    lives: np.ndarray, key: np.uint64, aircraft: int, component: int, nth: int, age: int
+    world: World, kind: Record, key: np.uint64, aircraft: int, component: int, nth: int, age: int
 ) -> Record:
-    """Any of the lives that outlast `age`, all equally likely."""
+    """Any of a kind's lives that outlast `age`, in the life bank's days, all equally likely."""
+    lives = world.lives[kind.first_life : kind.stop_life]
     first, last = 0, (len(lives) - 1) * (age > 0)
     while first < last:
         middle = (first + last) // 2

@@ -1,6 +1,6 @@
 """An episode's random draws laid open, for bounds. No policy may use it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,8 +8,10 @@ from fleet_env.fleet.draws import draw_age, draw_gap, draw_life, draw_past_slot
 from fleet_env.fleet.observation import Layout
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.start import begin, possible_remaining_lives
-from fleet_env.fleet.state import State, World
-from fleet_env.prognostics.sources import load_bank
+from fleet_env.fleet.state import State
+from fleet_env.fleet.wear import banked_age, give_life
+from fleet_env.fleet.world import World
+from fleet_env.prognostics.sources import load_banks
 from fleet_env.runtime.compilation import kernel
 from fleet_env.runtime.draws import episode_key
 
@@ -21,7 +23,7 @@ class Future(NamedTuple):
 
 class Hindsight:
     def __init__(self, scenario: FleetScenario) -> None:
-        lives = getattr(load_bank(scenario), scenario.split)
+        lives = [getattr(bank, scenario.split) for bank in load_banks(scenario)]
         self._scenario, self._world = scenario, World.build(scenario, Layout(scenario), lives)
         self._remaining = possible_remaining_lives(scenario, lives)
 
@@ -34,20 +36,28 @@ class Hindsight:
         )
         state = State.allocate(scenario, 1)
         state.fleets["key"] = key = episode_key(np.random.default_rng(seed))
-        _reveal(self._world, key, future)
+        _reveal(self._world, key, state.parts[0], future)
         if self._remaining:
-            begin(scenario, self._remaining, state)
+            begin(scenario, self._world, self._remaining, state)
             # A part that has failed is shown as failing today, which costs no more.
             future.lives[..., 0] = np.maximum(state.parts["fails_on"][0], 0) + 1
         return future
 
 
 @kernel
-def _reveal(world: World, key: np.uint64, future: Future) -> None:
-    for tail, position, nth in np.ndindex(future.lives.shape):
-        age = 0 if nth else draw_age(world.rules[0], key, tail, position)
-        life = draw_life(world.lives, key, tail, position, nth, age)
-        future.lives[tail, position, nth] = life.length - age
+def _reveal(world: World, key: np.uint64, parts: Any, future: Future) -> None:
+    for tail, number in np.ndindex(world.wear.shape):
+        kind, wear = world.kinds[number], world.wear[tail][number]
+        for position in range(kind.first, kind.stop):
+            part = parts[tail, position]
+            part.rate, part.limit = wear.rate, wear.limit
+            for nth in range(future.lives.shape[2]):
+                age = 0 if nth else draw_age(wear, key, tail, position)
+                part.installed_on = -age
+                give_life(
+                    part, draw_life(world, kind, key, tail, position, nth, banked_age(part, age))
+                )
+                future.lives[tail, position, nth] = part.fails_on + 1
     for tail, slots in enumerate(future.own_slots):
         day, nth = draw_past_slot(world, key, tail), 0
         while day < len(slots):

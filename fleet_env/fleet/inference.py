@@ -27,7 +27,9 @@ class FleetInference(Inference):
         old, new = self.layout.read(before), self.layout.read(after)
         # A part ages a day, or was replaced yesterday: in the morning, or on failing.
         aged = (new.age == old.age + 1) | (np.minimum(old.age, new.age) > OLDEST_EXACT_AGE)
-        replaced = (new.age == 1) | ((new.age == 0) & self.scenario.system.replace_on_failure)
+        kinds = self.scenario.part_kinds.values()
+        at_once = [kind.replace_on_failure for kind in kinds for _ in range(kind.components)]
+        replaced = (new.age == 1) | ((new.age == 0) & at_once)
         wait = old.slot_wait[..., 1:2] - 1
         slot_nearer = np.isinf(wait) | (new.slot_wait[..., :2] == wait)
         return ~((aged | replaced).all(axis=(1, 2)) & slot_nearer.any(axis=2).all(axis=1))

@@ -1,5 +1,7 @@
 """The flat observation's named fields, and how to read them back in days and counts."""
 
+from typing import Any
+
 import numpy as np
 
 from fleet_env.fleet.scenario import FleetScenario
@@ -16,21 +18,27 @@ class Layout(BaseLayout["Observation"]):
     def __init__(self, scenario: FleetScenario) -> None:
         aircraft, known_days = scenario.aircraft, scenario.slots.known_days
         parts, slots = (aircraft, scenario.components), (aircraft, 1 + scenario.slots.listed)
-        pool = max(1, aircraft / 4, scenario.spares if isinstance(scenario.spares, int) else 0)
-        shapes_and_scales: dict[str, tuple[tuple[int, ...], float]] = {
+        kinds = list(scenario.part_kinds.values())
+        pool = max(1, aircraft / 4, *(k.spares for k in kinds if isinstance(k.spares, int)))
+        horizon: Any = kinds[0].lives.horizon
+        pools: tuple[int, ...] = ()
+        if len(kinds) > 1:
+            horizon = tuple(kind.lives.horizon for kind in kinds for _ in range(kind.components))
+            pools = (len(kinds),)
+        shapes_and_scales: dict[str, tuple[tuple[int, ...], Any]] = {
             "age": (parts, 365),
             "failed": (parts, 1),
             "failed_days": (parts, 10),
-            "rul": (parts, scenario.lives.horizon),
-            "rul_low": (parts, scenario.lives.horizon),
-            "rul_high": (parts, scenario.lives.horizon),
+            "rul": (parts, horizon),
+            "rul_low": (parts, horizon),
+            "rul_high": (parts, horizon),
             "booking_wait": (parts, known_days),
             "grounded": ((aircraft,), 1),
             "slot_wait": (slots, known_days),
             "slot_room": (slots, scenario.components),
-            "stock": ((), pool),
-            "leased": ((), pool),
-            "returns": ((scenario.repair_days - 1,), pool),
+            "stock": (pools, pool),
+            "leased": (pools, pool),
+            "returns": ((*pools, max(kind.repair_days for kind in kinds) - 1), pool),
         }
         super().__init__(Observation, shapes_and_scales)
 
@@ -41,7 +49,7 @@ def _flag(stored: np.ndarray, scale: float) -> np.ndarray:
 
 def _days(stored: np.ndarray, scale: float) -> np.ndarray:
     # Rounding undoes float32's error, so that whole days compare as whole days.
-    return np.rint(stored.astype(float) * (scale * 1000)) / 1000
+    return np.rint(stored.astype(float) * np.multiply(scale, 1000)) / 1000
 
 
 def _whole(stored: np.ndarray, scale: float) -> np.ndarray:
@@ -57,7 +65,10 @@ def _count(stored: np.ndarray, scale: float) -> np.ndarray:
 
 
 class Observation(Reading):
-    """A fleet's morning, in days and counts."""
+    """A fleet's morning, in days and counts.
+
+    With several kinds of part, `stock`, `leased` and `returns` start with an axis of kinds.
+    """
 
     age = field("age", _count, "(aircraft, component): days since it was installed.")
     failed = field("failed", _flag, "(aircraft, component): whether it has failed.")

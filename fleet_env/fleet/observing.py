@@ -3,10 +3,11 @@
 import numpy as np
 
 from fleet_env.fleet.bookings import column_of, day_entry, is_fixed, room
-from fleet_env.fleet.state import LEAVE, NONE, REPLACE_TODAY, Record, State, World
+from fleet_env.fleet.state import LEAVE, NONE, REPLACE_TODAY, Record, State
+from fleet_env.fleet.wear import ONE, forecast_of
+from fleet_env.fleet.world import World
 from fleet_env.runtime.compilation import kernel
 
-ONE = np.float32(1)
 FAR = 2**20  # days that any field's scale cuts off at 1
 
 
@@ -23,7 +24,7 @@ def observe(world: World, state: State, index: int, out: np.ndarray, mask: np.nd
     _observe_slots(rules, state, index, out)
     if len(mask):
         _write_mask(rules, state, index, out[rules.at_slot_room :], mask)
-    _observe_spares(rules, state, index, out)
+    _observe_spares(world, state, index, out)
     scales, squashed = world.scales[0], world.scales[1]
     for at in range(len(out)):
         out[at] = min(out[at] / (scales[at] + squashed[at] * out[at]), ONE)
@@ -35,7 +36,7 @@ def _observe_parts(world: World, state: State, index: int, out: np.ndarray) -> N
     age, booking_wait = out[rules.at_age :], out[rules.at_booking_wait :]
     failed, failed_days = out[rules.at_failed :], out[rules.at_failed_days :]
     rul, low, high = out[rules.at_rul :], out[rules.at_rul_low :], out[rules.at_rul_high :]
-    perfect = rules.perfect_forecasts
+    as_banked = rules.forecasts_as_banked
     for entry, part in enumerate(parts.flat):
         at = np.uint64(entry)
         age[at] = today - part.installed_on
@@ -43,13 +44,30 @@ def _observe_parts(world: World, state: State, index: int, out: np.ndarray) -> N
         if part.fails_on < today:
             failed[at], failed_days[at] = 1, today - part.fails_on - 1
             rul[at] = low[at] = high[at] = 0
-        elif perfect:
-            rul[at] = low[at] = high[at] = np.float32(part.fails_on - today) / rules.rul_scale
-        elif part.wears_from <= today:
+        elif as_banked and part.wears_from <= today:
             row = world.forecasts[part.first_row + today - part.wears_from]
             rul[at], low[at], high[at] = row[0], row[1], row[2]
     for tail, aircraft in enumerate(state.aircraft[index]):
         out[rules.at_grounded + tail] = aircraft.grounded
+    if not as_banked:
+        _work_out_forecasts(world, parts, today, rul, low, high)
+
+
+@kernel
+def _work_out_forecasts(
+    world: World, parts: np.ndarray, today: int, rul: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> None:
+    """Where they are perfect, or depend on a rate of use or a life limit."""
+    for tail in range(len(parts)):
+        for kind in world.kinds:
+            for position in range(kind.first, kind.stop):
+                part, at = parts[tail, position], tail * parts.shape[1] + position
+                if part.fails_on < today:
+                    continue
+                if world.rules[0].perfect_forecasts:
+                    rul[at] = low[at] = high[at] = np.float32(part.fails_on - today) / kind.horizon
+                else:
+                    rul[at], low[at], high[at] = forecast_of(world, kind, part, today)
 
 
 @kernel
@@ -101,8 +119,13 @@ def _unpack(bits: int, count: int, mask: np.ndarray, at: int) -> None:
 
 
 @kernel
-def _observe_spares(rules: Record, state: State, index: int, out: np.ndarray) -> None:
-    fleet, schedule, returns = state.fleets[index], state.schedule[index], out[rules.at_returns :]
-    out[rules.at_stock], out[rules.at_leased] = fleet.stock, fleet.leased
-    for ahead in range(rules.repair_days - 1):
-        returns[ahead] = day_entry(schedule, fleet.today + 1 + ahead).returns
+def _observe_spares(world: World, state: State, index: int, out: np.ndarray) -> None:
+    rules, today = world.rules[0], state.fleets[index].today
+    for number, pool in enumerate(state.pools[index]):
+        out[rules.at_stock + number], out[rules.at_leased + number] = pool.stock, pool.leased
+        shown, returns = (
+            out[rules.at_returns + number * rules.return_days :],
+            state.returns[index, number],
+        )
+        for ahead in range(world.kinds[number].repair_days - 1):
+            shown[ahead] = day_entry(returns, today + 1 + ahead)

@@ -1,5 +1,7 @@
 """A batch of fleets that advance together, one compiled call a day."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fleet_env.fleet.day import run_day, start_episode
@@ -7,10 +9,11 @@ from fleet_env.fleet.observation import Layout
 from fleet_env.fleet.observing import observe
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.start import RemainingLives, begin, possible_remaining_lives
-from fleet_env.fleet.state import METRICS, State, World
+from fleet_env.fleet.state import KIND_METRICS, METRICS, State
+from fleet_env.fleet.world import World
 from fleet_env.prognostics.bank import Lives
 from fleet_env.prognostics.noise import blur
-from fleet_env.prognostics.sources import load_bank
+from fleet_env.prognostics.sources import load_banks
 from fleet_env.runtime.compilation import kernel
 from fleet_env.simulator import Simulator
 
@@ -24,20 +27,24 @@ class FleetSimulator(Simulator):
         self,
         scenario: FleetScenario,
         fleets: int,
-        lives: Lives | None = None,
+        lives: Sequence[Lives] | None = None,
         remaining: list[RemainingLives] | None = None,
     ) -> None:
-        """`lives` and `remaining` stand in for the scenario's own, to play one chosen future."""
+        """`lives`, by kind, and `remaining` replace the scenario's, to play one chosen future."""
         layout = Layout(scenario)
         super().__init__(scenario, layout, fleets)
         if lives is None:
-            lives = getattr(load_bank(scenario), scenario.split)
+            lives = [getattr(bank, scenario.split) for bank in load_banks(scenario)]
             remaining = possible_remaining_lives(scenario, lives)
-            lives = blur(lives, scenario.forecast_noise, scenario.lives.horizon)
+            lives = [
+                blur(own, scenario.forecast_noise, kind.lives.horizon)
+                for own, kind in zip(lives, scenario.part_kinds.values(), strict=True)
+            ]
         self._remaining = remaining or []
         self.world = World.build(scenario, layout, lives)
         self._state = State.allocate(scenario, self.fleets)
         self._unclaimed_masks: np.ndarray | None = None
+        self._kind_names = list(scenario.part_kinds)
 
     @property
     def state(self) -> State:
@@ -57,7 +64,7 @@ class FleetSimulator(Simulator):
     def _begin(self, state: State, keys: np.ndarray | np.uint64) -> None:
         state.fleets["key"] = keys
         _reset(self.world, state)
-        begin(self.scenario, self._remaining, state)
+        begin(self.scenario, self.world, self._remaining, state)
 
     def _start(self, keys: np.ndarray) -> np.ndarray:
         self._state = State.allocate(self.scenario, self.fleets)
@@ -89,7 +96,12 @@ class FleetSimulator(Simulator):
         return [f"component {n}" for n in range(self.scenario.components)]
 
     def _totals(self) -> dict[str, np.ndarray]:
-        return {name: self._state.fleets[name] for name in METRICS}
+        totals = {name: self._state.fleets[name] for name in METRICS}
+        for number, kind in enumerate(self._kind_names if len(self._kind_names) > 1 else []):
+            totals |= {
+                f"{kind}.{name}": self._state.pools[name][:, number] for name in KIND_METRICS
+            }
+        return totals
 
 
 @kernel

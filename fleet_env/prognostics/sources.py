@@ -13,39 +13,61 @@ from fleet_env.errors import InputError
 from fleet_env.files.storage import MAX_ARCHIVE_BYTES
 from fleet_env.files.tables.reading import MAX_TABLE_BYTES
 from fleet_env.files.text import read_bytes
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.scenario import FleetScenario, as_one_kind
 from fleet_env.prognostics.bank import LifeBank
 from fleet_env.prognostics.engines import BANKS, SHIPPED
-from fleet_env.scenarios.lives import BrakeLives, CmapssLives, CoolingLives, FileLives, TableLives
+from fleet_env.prognostics.weibull import weibull_bank
+from fleet_env.scenarios.lives import (
+    AnyLives,
+    BrakeLives,
+    CmapssLives,
+    CoolingLives,
+    FileLives,
+    TableLives,
+    WeibullLives,
+)
 from fleet_env.scenarios.loading import ScenarioLike, as_scenario
 from fleet_env.scenarios.schema import Scenario
 
 _lent: dict[Any, LifeBank] = {}
 
 
-def load_bank(scenario: ScenarioLike) -> LifeBank:
+def load_bank(scenario: ScenarioLike, part: str | None = None) -> LifeBank:
     """Load the lives that a fleet's parts are drawn from.
 
     Args:
         scenario: A name, a path or a `Scenario`.
+        part: The name of a kind of part, if the scenario has several.
 
     Returns:
         Its life bank, with both splits.
 
     Raises:
-        InputError: It is no fleet scenario, or its file of lives cannot be used.
+        InputError: It is no fleet scenario, it has no such kind, or a file of lives is unusable.
     """
     scenario = as_scenario(scenario)
     if not isinstance(scenario, FleetScenario):
         raise InputError(f"scenario {scenario.name} is no fleet scenario, and has no life bank")
-    if scenario.lives in _lent:
-        return _lent[scenario.lives]
-    if isinstance(scenario.lives, FileLives):
-        return LifeBank.load(scenario.lives.path)
-    if isinstance(scenario.lives, TableLives):
-        content = read_bytes(Path(scenario.lives.path), MAX_TABLE_BYTES)
-        return _own_bank(scenario.lives, hashlib.sha256(content).digest())
-    return _built_in_bank(scenario.lives)
+    if part is None:
+        refusal = f"each has its own life bank; name one of {', '.join(scenario.part_kinds)}"
+        return load_banks(as_one_kind(scenario, refusal))[0]
+    return load_banks(scenario.only(part))[0]
+
+
+def load_banks(scenario: FleetScenario) -> list[LifeBank]:
+    """One for each kind of part."""
+    return [_bank_of(kind.banked_lives) for kind in scenario.part_kinds.values()]
+
+
+def _bank_of(lives: AnyLives) -> LifeBank:
+    if lives in _lent:
+        return _lent[lives]
+    if isinstance(lives, FileLives):
+        return LifeBank.load(lives.path)
+    if isinstance(lives, TableLives):
+        content = read_bytes(Path(lives.path), MAX_TABLE_BYTES)
+        return _own_bank(lives, hashlib.sha256(content).digest())
+    return _built_in_bank(lives)
 
 
 @contextmanager
@@ -59,10 +81,11 @@ def lent_banks(banks: Mapping[Any, LifeBank]) -> Iterator[None]:
 
 
 def own_lives_digest(scenario: Scenario) -> str | None:
-    """It changes with the user's file of lives, if the scenario has one."""
-    if not isinstance(lives := getattr(scenario, "lives", None), FileLives | TableLives):
-        return None
-    return hashlib.sha256(read_bytes(Path(lives.path), MAX_ARCHIVE_BYTES)).hexdigest()
+    """It changes with the user's files of lives, if the scenario has any."""
+    kinds = scenario.part_kinds.values() if isinstance(scenario, FleetScenario) else []
+    paths = [kind.lives.path for kind in kinds if isinstance(kind.lives, FileLives | TableLives)]
+    digests = (hashlib.sha256(read_bytes(Path(path), MAX_ARCHIVE_BYTES)) for path in paths)
+    return " ".join(each.hexdigest() for each in digests) or None
 
 
 @lru_cache(maxsize=8)
@@ -71,8 +94,10 @@ def _own_bank(lives: TableLives, digest: bytes) -> LifeBank:
     return import_module(f"fleet_env.prognostics.own.{lives.source}").build_bank(lives)
 
 
-@lru_cache(maxsize=8)
-def _built_in_bank(lives: CoolingLives | BrakeLives | CmapssLives) -> LifeBank:
+@lru_cache(maxsize=32)
+def _built_in_bank(lives: CoolingLives | BrakeLives | CmapssLives | WeibullLives) -> LifeBank:
+    if isinstance(lives, WeibullLives):
+        return weibull_bank(lives.shape, lives.scale / lives.per_day)
     if isinstance(lives, CmapssLives):
         return LifeBank.load(SHIPPED / BANKS["lstm" if lives.source == "cmapss-lstm" else "cnn"])
     path = _cache_path(lives)

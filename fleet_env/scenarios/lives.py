@@ -15,6 +15,15 @@ class Lives(Table):
 
     horizon: int = Field(ge=1, le=MAX_DAYS)
 
+    @property
+    def units_a_day(self) -> float:
+        """How much of the lives' own unit makes one day of their life bank."""
+        return getattr(self, "per_day", None) or getattr(self, "cycles_per_day", 1)
+
+    def used_at(self, per_day: float) -> Self:
+        """The same lives, in days of so much use, if their source leaves that open."""
+        return self.model_copy(update={"per_day": per_day}) if hasattr(self, "per_day") else self
+
 
 class CoolingLives(Lives):
     """A Weibull quiet phase, then exponential wear that a particle filter tracks."""
@@ -60,6 +69,15 @@ class CmapssLives(Lives):
     source: Literal["cmapss", "cmapss-lstm"] = "cmapss"
 
 
+class WeibullLives(Lives):
+    """P(life > t) = exp(-(t / scale)^shape), with forecasts from age alone."""
+
+    source: Literal["weibull"] = "weibull"
+    shape: float = Field(ge=0.1, le=1000)
+    scale: float = Field(ge=1e-6, le=1e12)
+    per_day: Positive = 1.0
+
+
 class FileLives(Lives):
     """A life bank saved by `LifeBank.save`."""
 
@@ -73,3 +91,6 @@ class TableLives(Lives):
     source: Literal["forecasts", "histories", "lifetimes"]
     path: str
     per_day: Positive = 1.0
+
+
+AnyLives = CoolingLives | BrakeLives | CmapssLives | WeibullLives | FileLives | TableLives

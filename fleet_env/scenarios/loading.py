@@ -22,7 +22,7 @@ BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.tom
 SELECTORS = {"source", "planner"}  # keys that decide which others their table takes
 PATHS = (("lives", "path"), ("start", "health"), ("start", "stock"), ("slots", "calendar"))
 MAX_FILE_BYTES = 2**20
-VERSION = 1
+VERSION = 2
 # tomllib's time and memory grow with the square of a dotted key's length.
 _DEEP_KEY = rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_DEPTH}}}"""
 
@@ -77,7 +77,7 @@ def scenario_from(values: Mapping[str, Any], origin: str) -> Scenario:
     kind = str(values.get("kind", "fleet"))
     if kind not in KINDS:
         raise InputError(f"{origin}: unknown kind {quote(kind)}, {suggest(kind, KINDS)}")
-    return validate(KINDS[kind].load("scenario"), values, origin)
+    return validate(KINDS[kind].load("scenario").model_for(values), values, origin)
 
 
 def _existing(path: Path) -> Path:
@@ -114,7 +114,8 @@ def _parse(text: str, origin: str) -> dict[str, Any]:
 
 
 def _merge(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
-    for key in sorted(changes, key=str):  # a table before its tuned form
+    # A table comes before its tuned form. Otherwise the order stays, as that of `parts` counts.
+    for key in sorted(changes, key=lambda key: str(key).endswith("-tuned")):
         old, change = values.get(key), changes[key]
         if not isinstance(change, Mapping):
             values[key] = change.item() if isinstance(change, np.generic) else copy.copy(change)
@@ -130,6 +131,9 @@ def _merge(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
 
 def _anchor_paths(values: dict[str, Any], folder: Path) -> None:
     """Make paths absolute, so that they hold in any working directory."""
+    for kind in kinds.values() if isinstance(kinds := values.get("parts"), dict) else []:
+        if isinstance(kind, dict):
+            _anchor_paths(kind, folder)
     for name, key in PATHS:
         table = values.get(name)
         if isinstance(table, dict) and isinstance(table.get(key), str | os.PathLike):

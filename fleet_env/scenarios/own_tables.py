@@ -65,6 +65,8 @@ def read_own_tables(values: dict[str, Any], given: Collection[str], origin: str)
         known = [str(part.get("aircraft")) for part in parts or [] if isinstance(part, dict)]
         slots["calendar"] = _calendar(read_table(Path(slots["calendar"]), CALENDAR), known)
         slots["spacing"], counts["aircraft"] = "calendar", len(slots["calendar"])
+    if "parts" in values:  # each kind has its own
+        counts = {key: counts[key] for key in counts.keys() & {"aircraft"}}
     values |= {key: count for key, count in counts.items() if key not in given}
 
 
@@ -132,7 +134,4 @@ def _calendar(cells: Cells, known: list[str]) -> dict[str, list[dt.date]]:
         if known and tail.casefold() not in spellings:
             raise cells.fault(row, f"{tail!r} is not in start.health, {suggest(tail, slots)}")
         slots.setdefault(spellings.get(tail.casefold(), tail), set()).add(date)
-    for tail, dates in slots.items():
-        if not dates:
-            raise InputError(f"{cells.name}: {tail} has no slot")
     return {tail: sorted(slots[tail]) for tail in sorted(slots)}

@@ -1,5 +1,6 @@
 """What every kind of scenario holds. See docs/scenarios.md."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -37,7 +38,7 @@ def as_number(limit: int | str) -> int:
 class Scenario(Table):
     """Every constant of an environment. Make one with `load_scenario`."""
 
-    version: Literal[1] = 1
+    version: int = Field(default=1, ge=1, le=1)
     kind: str
     name: str = Field(min_length=1, max_length=100)
     days: int = Field(ge=1, le=MAX_DAYS)
@@ -46,6 +47,11 @@ class Scenario(Table):
     reward_scale: Positive = 1e-4
     # Each agent checks its own table: the simulator knows no agent.
     agents: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+    @classmethod
+    def model_for(cls, values: Mapping[str, Any]) -> "type[Scenario]":
+        """The class that takes these values, where the format has more than one version."""
+        return cls
 
     @property
     def aircraft_names(self) -> list[str]:

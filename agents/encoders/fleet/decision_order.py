@@ -11,7 +11,7 @@ import numpy as np
 from agents.encoders.fleet.features import describe
 from fleet_env.decisions.ranking import rank_fleet, room_in_closing_slot, take_spares
 from fleet_env.decisions.summary import Summary
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.scenario import OneKindScenario
 from fleet_env.fleet.state import NONE, REPLACE_TODAY
 from fleet_env.runtime.compilation import kernel
 
@@ -19,7 +19,7 @@ DOUBT_DAYS = 2  # a part that is forecast to outlast a slot by less may well not
 SDS_TO_QUANTILE = 1.645
 
 
-def list_options(scenario: FleetScenario) -> np.ndarray:
+def list_options(scenario: OneKindScenario) -> np.ndarray:
     """(choice, 2): how many working and how many failed parts each replaces."""
     parts = scenario.components
     most_failed = 0 if scenario.system.replace_on_failure else min(parts, scenario.redundancy + 1)
@@ -33,9 +33,9 @@ def list_options(scenario: FleetScenario) -> np.ndarray:
 
 
 @kernel
-def start_day(summary: Summary, observations: np.ndarray) -> None:
+def start_day(whole: Summary, observations: np.ndarray) -> None:
     for index in range(len(observations)):
-        rank_fleet(summary, index, observations[index])
+        rank_fleet(whole, index, observations[index])
 
 
 @kernel
@@ -95,7 +95,7 @@ def _generic_may_pay(summary: Summary, index: int, tail: int) -> bool:
         aircraft.worn and summary.fails_in[index, tail, aircraft.failed] < wait + DOUBT_DAYS
     )
     # With units on lease, a spare is on the shelf for one morning only.
-    passing_spare = fleet.shelf > 0 and fleet.leased > 0
+    passing_spare = summary.spares[index].shelf > 0 and summary.spares[index].leased > 0
     return aircraft.margin < 0 or fails_first or passing_spare
 
 

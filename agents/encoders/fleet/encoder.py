@@ -7,18 +7,22 @@ from agents.encoders.fleet.decision_order import ask, commit, list_options, star
 from agents.encoders.fleet.features import describe
 from agents.encoders.fleet.shaping import RewardShaping
 from agents.settings import PpoSettings
-from fleet_env.decisions.summary import Summary, SummarySettings
+from fleet_env.decisions.summary import Summary, SummarySettings, of_kind
 from fleet_env.fleet.observation import Layout
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.scenario import FleetScenario, as_one_kind
 from fleet_env.simulator import Simulator
 
 MAX_FEATURES = 1024
+ONE_KIND_ONLY = (
+    "ppo is for one; train with --algo sb3-ppo, or use the agent lookahead, milp or separate"
+)
 
 
 class FleetEncoder(Encoder):
     """Aircraft choose in order of urgency, so that two never claim the same slot or spare."""
 
     def __init__(self, scenario: FleetScenario, settings: PpoSettings) -> None:
+        scenario = as_one_kind(scenario, ONE_KIND_ONLY)
         self._scenario, self._settings, self._layout = scenario, settings, Layout(scenario)
         self.reset(1)
         self._options = list_options(scenario)
@@ -28,14 +32,15 @@ class FleetEncoder(Encoder):
 
     def reset(self, fleets: int) -> None:
         reading = SummarySettings(**self._settings.model_dump(include={*SummarySettings._fields}))
-        self._summary = Summary.allocate(self._scenario, reading, fleets)
+        self._whole = Summary.allocate(self._scenario, reading, fleets)
+        self._summary = getattr(of_kind, "py_func", of_kind)(self._whole, 0)  # views of the same
         self._displaced_risk = np.zeros((fleets, self._scenario.aircraft))
         self._shaping = RewardShaping(self._scenario, self._settings, fleets)
 
     def act(self, observations: np.ndarray, masks: np.ndarray, choose: Choose) -> np.ndarray:
         summary, fleets = self._summary, len(observations)
         self._displaced_risk[:] = 0
-        start_day(summary, observations)
+        start_day(self._whole, observations)
         while True:
             blank = Rows(
                 np.empty((fleets, self.features), np.float32),

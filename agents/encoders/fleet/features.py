@@ -13,6 +13,7 @@ from fleet_env.decisions.outlook import (
     put_trend,
     working_rul,
 )
+from fleet_env.decisions.ranking import ranked_part
 from fleet_env.decisions.summary import Summary
 from fleet_env.runtime.compilation import kernel
 
@@ -40,7 +41,7 @@ def _parts(
         rul, rank = working_rul(summary, index, tail, nth), aircraft.failed + nth
         at = put(row, at, 2 * (1 - rul / rules.horizon))
         known = rank < aircraft.unbooked
-        part = tail * rules.components + summary.order[index, tail, rank if known else 0]
+        part = ranked_part(summary, index, tail, rank if known else 0)
         at = put(row, at, known * (2 * seen[rules.at_age + part] - 1))
         if nth >= LEADING_PARTS:
             continue

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from agents.settings import ShapingSettings
-from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.scenario import OneKindScenario
 from fleet_env.prognostics.sources import load_bank
 from fleet_env.simulator import Simulator
 
@@ -16,7 +16,7 @@ class RewardShaping:
     The plain cost shows that only a lifetime later, under the noise of all that happens between.
     """
 
-    def __init__(self, scenario: FleetScenario, settings: ShapingSettings, fleets: int) -> None:
+    def __init__(self, scenario: OneKindScenario, settings: ShapingSettings, fleets: int) -> None:
         self._scenario, self._settings = scenario, settings
         self._part_value = settings.part_value * scenario.costs.replacement
         self._wasted_so_far = np.zeros(fleets)

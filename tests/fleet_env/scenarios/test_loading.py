@@ -78,7 +78,7 @@ def test_an_impossible_scenario_is_named(overrides, message):
     ("content", "message"),
     [
         (b"days = = 3", "not valid TOML.*line 1"),
-        (b"version = 2", "version 2 needs a newer fleet-env"),
+        (b"version = 3", "version 3 needs a newer fleet-env"),
         (b'base = "coolng"', "did you mean 'cooling'"),
         (b"days = 3", "aircraft is missing"),
         (b'# co\xfbt\nname = "co\xfbt"', "line 2: not UTF-8"),
