@@ -1,11 +1,15 @@
 """Where a fleet scenario's lives come from."""
 
-from typing import Annotated, Literal, Self
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
+from fleet_env.files.tables.settings import AS_IT_IS, KEEP_WHOLE_ONE, NO_WORDS, Words
+from fleet_env.files.tables.units import is_stated
 from fleet_env.files.validation import Table
 from fleet_env.scenarios.schema import MAX_DAYS, Positive
+from fleet_env.scenarios.start import Date
 
 Cycles = Annotated[int, Field(ge=200, le=20_000)]
 
@@ -86,11 +90,50 @@ class FileLives(Lives):
 
 
 class TableLives(Lives):
-    """The user's own records. `per_day` is how many of their units of age make a day."""
+    """The user's own records. `per_day` is how many of their units of age make a day.
+
+    `columns` goes from a role to its header, and `statuses` from a word to its meaning. `part` is
+    the kind of part to take from a file that holds several. Only `lifetimes` takes `second_path`,
+    which is relative to the folder of `path`, a wear `threshold`, and a log's last day, `as_of`.
+    """
 
     source: Literal["forecasts", "histories", "lifetimes"]
     path: str
-    per_day: Positive = 1.0
+    per_day: Annotated[Positive, KEEP_WHOLE_ONE, AS_IT_IS] = 1.0
+    columns: Words = NO_WORDS
+    statuses: Words = NO_WORDS
+    part: str | None = None
+    second_path: str | None = None
+    threshold: float | None = None
+    as_of: Date | None = None
+
+    @property
+    def paths(self) -> list[Path]:
+        first = Path(self.path)
+        return [first, first.parent / self.second_path] if self.second_path else [first]
+
+    def used_at(self, per_day: float) -> Self:
+        return super().used_at(1 if per_day == 1 else per_day)
+
+    @model_validator(mode="after")
+    def _keys_of_its_source(self) -> Self:
+        for key in ("second_path", "threshold", "as_of"):
+            if self.source != "lifetimes" and getattr(self, key) is not None:
+                raise ValueError(f'{key} goes only with source = "lifetimes"')
+        return self
+
+    @model_serializer(mode="wrap")
+    def _without_unused_keys(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """Stored runs are matched by this dump, so a key that is not used must not show in it."""
+        return {key: value for key, value in dump(self).items() if value not in (None, {})}
+
+    def __eq__(self, other: object) -> bool:
+        """As a cache key, a stated 1 differs from the default."""
+        same = isinstance(other, TableLives) and is_stated(self.per_day) == is_stated(other.per_day)
+        return same and super().__eq__(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.__dict__.values()))
 
 
 AnyLives = CoolingLives | BrakeLives | CmapssLives | WeibullLives | FileLives | TableLives

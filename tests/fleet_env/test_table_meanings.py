@@ -1,13 +1,14 @@
 """What a table's headers and words mean, and what the user is told about it."""
 
+import json
 import logging
 
 import pytest
 
-from fleet_env import InputError
+from fleet_env import InputError, load_scenario
 from fleet_env.files.tables.reading import Columns, read_table
 from fleet_env.files.tables.statuses import read_statuses
-from fleet_env.files.tables.units import unit_of
+from fleet_env.files.tables.units import is_stated, unit_of
 
 TABLE = Columns(("life",), ("status",))
 
@@ -81,3 +82,28 @@ def test_hours_are_days_only_if_someone_says_so(tmp_path):
     with pytest.raises(InputError, match="how many hours make a day"):
         cells.durations("life", 1.0)
     assert [cells.durations("life", rate)[0] for rate in (1, 24.0)] == [48, 2]
+
+
+def lives_of(**keys):
+    lives = {"source": "lifetimes", "path": "/lives.csv", "horizon": 9} | keys
+    return load_scenario("cooling", lives=lives)
+
+
+@pytest.mark.parametrize(("keys", "stated"), [({}, False), ({"per_day": 1}, True)])
+def test_a_stated_rate_of_one_outlasts_storage_and_leaves_the_dump_as_released(keys, stated):
+    stored = json.loads(lives_of(**keys).model_dump_json())
+    assert stored["lives"] == {
+        "source": "lifetimes",
+        "path": "/lives.csv",
+        "horizon": 9,
+        "per_day": 1,
+    }
+    again = load_scenario(load_scenario(stored), split="test").lives
+    assert is_stated(again.per_day) == stated
+    assert (again in {lives_of().lives}) != stated
+
+
+def test_mappings_outlast_storage_and_tell_cache_keys_apart():
+    scenario = lives_of(columns={"life": "TSN"}, statuses={"U": "failed"}, as_of="2025-01-31")
+    again = load_scenario(json.loads(scenario.model_dump_json())).lives
+    assert len({scenario.lives, again, lives_of(columns={"life": "CSN"}).lives}) == 2

@@ -17,7 +17,7 @@ from fleet_env.files.tables.units import is_stated, per_day_advice, unit_of
 from fleet_env.files.tables.values import ERROR, Unreadable
 
 MAX_MAGNITUDE = 1e20  # so that scaling a number, or squaring it, cannot overflow
-_MISSING = {"", "-", "na", "n/a", "nan", "null", "none", "#n/a"}
+MISSING = {"", "-", "na", "n/a", "nan", "null", "none", "#n/a"}
 FLAGS = dict.fromkeys(["1", "1.0", "1,0", "y", "yes", "true", "t", "x", "ja", "oui", "wahr"], True)
 FLAGS |= dict.fromkeys(
     ["0", "0.0", "0,0", "n", "no", "false", "nee", "nein", "non", "falsch"], False
@@ -62,7 +62,7 @@ class Cells:
         values = parse_numbers(cells, context, self.separator).reshape(len(columns), -1).T
         for row, column in np.argwhere(~np.isfinite(values)):
             cell = self._column(columns[column])[row]
-            if not (may_lack and cell.lower() in _MISSING):
+            if not (may_lack and cell.lower() in MISSING):
                 unclear = re.fullmatch(r"[-\d.,]*\d[.,]\d[\d.,]*", cell)
                 advice = "; use one decimal mark, and no thousands separator" * bool(unclear)
                 raise self.fault(
@@ -95,7 +95,7 @@ class Cells:
         return days
 
     def dates(self, column: str, may_lack: bool = False) -> list[dt.date | None]:
-        cells = ["" if cell.lower() in _MISSING else cell for cell in self._column(column)]
+        cells = ["" if cell.lower() in MISSING else cell for cell in self._column(column)]
         if not may_lack:
             self.require(np.array([bool(cell) for cell in cells]), f"{column} is empty")
         try:

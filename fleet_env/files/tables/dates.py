@@ -14,6 +14,14 @@ _WITH_NAME = [
     for first, second in ((_DAY, _MONTH), (_MONTH, _DAY))
 ]
 _SPREADSHEET_DAY = re.compile(r"[2-6]\d{4}(\.\d+)?")
+_MONTH_ALONE = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        r"(?P<year>\d{4})[-/m](?P<month>\d{1,2})",
+        r"(?P<month>\d{1,2})[-/](?P<year>\d{4})",
+        rf"{_MONTH}\W+(?P<year>\d{{4}})",
+    )
+]
 
 
 class Unclear(ValueError):
@@ -38,6 +46,21 @@ def parse_dates(cells: Sequence[str], epoch: dt.date) -> list[dt.date | None]:
         except ValueError:
             raise Unclear(row, "not a date") from None
     return dates
+
+
+def looks_like_date(cell: str) -> bool:
+    """A day number does not: only its header can tell it from any other number."""
+    patterns = (_YEAR_FIRST, _YEAR_LAST, *_WITH_NAME, *_MONTH_ALONE)
+    return not cell.isdigit() and any(pattern.fullmatch(cell) for pattern in patterns)
+
+
+def with_day(cell: str) -> str:
+    """A month that is given alone, as its first day. Any other cell stays as it is."""
+    for pattern in _MONTH_ALONE if len(cell) < 16 else ():
+        if match := pattern.fullmatch(cell):
+            month = match["month"].lower()
+            return f"{match['year']}-{month if month.isdigit() else 1 + _MONTHS.index(month)}-1"
+    return cell
 
 
 def _date(cell: str, day_first: bool, epoch: dt.date) -> dt.date:

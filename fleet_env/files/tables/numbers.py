@@ -8,6 +8,7 @@ import numpy as np
 
 from fleet_env.files.tables.values import Number
 
+_NUMBER = re.compile(r"'?[-+\u2212]?[.,]?\d[\d.,\s'\u2019]*([eE][-+]?\d+)?")
 _SPACED = re.compile(r"[-+]?\d{1,3}([ \xa0\u202f\u2009'\u2019]\d{3})+([.,]\d+)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WITH_DECIMAL = {
@@ -24,9 +25,15 @@ def parse_numbers(cells: Sequence[str], context: Iterable[str], separator: str) 
         except ValueError:
             pass
     tidy = [_tidy(cell) for cell in cells]
-    marks = _decimal_marks(tidy) or _decimal_marks(map(_tidy, context))
+    marks = _decimal_marks(tidy)
+    if not marks and any(_EITHER_WAY.fullmatch(cell) for cell in tidy):
+        marks = _decimal_marks(map(_tidy, context))
     # Only where decimal commas are usual might 1.234 be a thousand and more.
     return np.array([_number(cell, marks, point_is_clear=separator != ";") for cell in tidy])
+
+
+def looks_like_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
 
 
 def _tidy(cell: str) -> str:

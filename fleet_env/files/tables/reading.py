@@ -3,23 +3,23 @@
 import re
 import warnings
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 
 from fleet_env.errors import InputError, require_at_most
+from fleet_env.files.tables.body import below, gather, is_comment, trimmed
 from fleet_env.files.tables.cells import Cells
 from fleet_env.files.tables.columns import Columns, require_headers
 from fleet_env.files.tables.sheets import WORKBOOK, Sheet, candidates
-from fleet_env.files.tables.values import Merged, Row, Unreadable
+from fleet_env.files.tables.values import Row, Unreadable
 from fleet_env.files.text import read_bytes
 
 MAX_TABLE_BYTES = 2**26
 MAX_COLUMNS = 16_384  # Excel's own
 MAX_CELLS = 50_000_000
 HEADER_SEARCH_ROWS = 30
-_TOTALS = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|totaal):?", re.IGNORECASE)
 
 
 def read_table(path: Path, columns: Columns, mapping: Mapping[str, str] = {}) -> Cells:
@@ -46,56 +46,38 @@ def parse_table(content: bytes, name: str, columns: Columns, limit: int) -> Cell
     found = [(_known(cells, columns), not cells[0].startswith("#")) for _, cells in top]
     if max(found)[0]:
         first = found.index(max(found))
-        positions, header = _positions(top[first], sheet.name, columns), _trimmed(top[first][1])
-        rows = [row for row in chain(top[first + 1 :], sheet.rows) if _trimmed(row[1]) != header]
+        header, body = below(top[first][1], top[first + 1 :], sheet)
+        positions = _positions((top[first][0], header), sheet.name, columns)
     else:
         header, rows = list(columns.required), [*top, *sheet.rows]
         positions = {column: at for at, column in enumerate(header)}
-        first_row = next((row for row in rows if not _is_comment(row[1], header, sheet)), rows[0])
+        first_row = next((row for row in rows if not is_comment(row[1], header, sheet)), rows[0])
         for row in [first_row] if columns.by_position else top:  # it may be the header
             _require_readable(row, sheet.name)
         require_headers(columns.mapping, first_row[1], f"{sheet.name}, line {first_row[0]}")
         _require_numbers(first_row, sheet.name, columns)
-    body = [row for row in rows if not _is_comment(row[1], header, sheet)]
-    if sheet.separator == WORKBOOK:
-        used = set(positions.values())
-        body = [row for row in body if _is_record(row[1], header, used)]
-    if body and _TOTALS.fullmatch(next(filter(None, body[-1][1]))):
-        body.pop()
-    if not body:
-        raise InputError(f"{sheet.name}: there are no rows below the header")
-    require_at_most(MAX_CELLS, len(body) * len(positions), f"{sheet.name}, rows x columns")
-    # In text, the cells of a row that is shorter than its fellows may be in the wrong columns.
-    usual = min(len(header), max(len(cells) for _, cells in body))
-    least = max(usual, max(positions.values()) + 1) * (sheet.separator != WORKBOOK)
-    for number, cells in body:
-        if len(cells) < least or (sheet.separator != WORKBOOK and any(cells[len(header) :])):
-            count = len(cells) if len(cells) < least else len(_trimmed(cells))
-            raise InputError(f"{sheet.name}, line {number}: {count} columns, not {len(header)}")
-    table = Cells(
-        sheet.name,
-        {
-            column: [cells[at] if at < len(cells) else "" for _, cells in body]
-            for column, at in positions.items()
-        },
-        {column: header[at] for column, at in positions.items()},
-        [number for number, _ in body],
-        sheet.separator,
-        sheet.epoch,
-        [each for at, each in enumerate(header) if each and at not in positions.values()],
-    )
-    if sheet.separator == WORKBOOK:
-        for cells in table.columns.values():
-            cells[:] = [cell.value if isinstance(cell, Merged) else cell for cell in cells]
-        for column in columns.required:
-            table.require_readable(column)
+        body = iter(rows)
+    table = as_cells(sheet, header, positions, body)
+    for column in columns.required:
+        table.require_readable(column)
     if sheet.legacy:
-        _own_up_to_guess(table)
+        own_up_to_guess(table, table.columns)
     return table
 
 
-def _choose(sheets: list[Sheet], name: str, columns: Columns) -> tuple[Sheet, list[Row]]:
-    """The sheet or separator with the best header, and its first rows."""
+def as_cells(
+    sheet: Sheet, header: list[str], positions: Mapping[str, int], body: Iterable[Row]
+) -> Cells:
+    columns, lines = gather(sheet, header, positions, body, MAX_CELLS)
+    headers, used = {column: header[at] for column, at in positions.items()}, {*positions.values()}
+    unread = [each for at, each in enumerate(header) if each and at not in used]
+    return Cells(sheet.name, columns, headers, lines, sheet.separator, sheet.epoch, unread)
+
+
+def first_rows(
+    sheets: list[Sheet], name: str
+) -> tuple[list[tuple[Sheet, list[Row]]], list[InputError]]:
+    """Those of each sheet that has any, and why the others could not be read."""
     tops, faults = [], []
     for sheet in sheets:
         try:
@@ -105,6 +87,12 @@ def _choose(sheets: list[Sheet], name: str, columns: Columns) -> tuple[Sheet, li
             faults.append(fault)
     if not tops:
         raise faults[0] if faults else InputError(f"{name}: the file holds no rows")
+    return tops, faults
+
+
+def _choose(sheets: list[Sheet], name: str, columns: Columns) -> tuple[Sheet, list[Row]]:
+    """The sheet or separator with the best header, and its first rows."""
+    tops, faults = first_rows(sheets, name)
     scores = [max(_known(cells, columns) for _, cells in top) for _, top in tops]
     best = [each for each, score in zip(tops, scores, strict=True) if score == max(scores)]
     if len(best) > 1 and best[0][0].separator == WORKBOOK and (max(scores) or columns.by_position):
@@ -113,7 +101,7 @@ def _choose(sheets: list[Sheet], name: str, columns: Columns) -> tuple[Sheet, li
         return best[0]
     if faults:
         raise faults[0]
-    widths = [len(_trimmed(top[len(top) // 2][1])) for _, top in tops]
+    widths = [len(trimmed(top[len(top) // 2][1])) for _, top in tops]
     misfits = [(width == 1, abs(width - len(columns.required))) for width in widths]
     return tops[misfits.index(min(misfits)) if len(columns.required) > 1 else 0]
 
@@ -155,18 +143,6 @@ def _require_readable(row: Row, name: str) -> None:
             raise InputError(f"{name}, line {row[0]}: {cause}")
 
 
-def _is_record(cells: list[str], header: list[str], used: set[int]) -> bool:
-    """Not the lower part of a merged header or record, nor formulas filled down past the table."""
-    own = {at for at, cell in enumerate(cells) if cell and not isinstance(cell, Merged)}
-    merged = {at: cell for at, cell in enumerate(cells) if isinstance(cell, Merged) and at in used}
-    if any(cell == header[at] for at, cell in merged.items()):
-        # Under a header that spans columns, skipping their names would leave the choice to chance.
-        return not all(at < len(header) and header[at] for at in own)
-    if not own.isdisjoint(used) or any(type(each.value) is Unreadable for each in merged.values()):
-        return True
-    return not merged and not all(isinstance(cells[at], Unreadable) for at in own)
-
-
 def _require_numbers(first: Row, name: str, columns: Columns) -> None:
     number, cells = first
     wanted = ", ".join(columns.required[:4]) + ", ..." * (len(columns.required) > 4)
@@ -176,29 +152,12 @@ def _require_numbers(first: Row, name: str, columns: Columns) -> None:
         raise InputError(f"{name}, line {number}: neither numbers nor a header that names {wanted}")
 
 
-def _is_comment(cells: list[str], header: list[str], sheet: Sheet) -> bool:
-    """A tail number may begin with "#" too, and so do a spreadsheet's errors."""
-    if not cells[0].startswith("#") or re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", cells[0]):
-        return False
-    # A workbook's row is short if its last cells are empty, so there it takes words to tell.
-    if sheet.separator == WORKBOOK and not re.match(r"#+\s+[^\W\d]", cells[0]):
-        return not any(cells[1:])
-    return len(cells) != len(header) or not any(cells[1:])
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    end = len(cells)
-    while end and not cells[end - 1]:
-        end -= 1
-    return cells[:end]
-
-
-def _own_up_to_guess(table: Cells) -> None:
+def own_up_to_guess(table: Cells, used: Iterable[str]) -> None:
     """Code pages cannot be told apart, which matters only for the cells that are used."""
     doubtful = [
         (row, cell)
-        for cells in table.columns.values()
-        for row, cell in enumerate(cells)
+        for column in used
+        for row, cell in enumerate(table.columns[column])
         if not cell.replace("\xa0", " ").isascii()
     ]
     for row, cell in doubtful:

@@ -28,10 +28,12 @@ _WORDS = {
     INTERVAL: "interval(censor(ed)?)?",
 }
 _YES_IS_RUNNING = (
-    r"(is|right)?(cens(or(ed|ing)?)?|susp(en(ded|sion))?)(flag|ind(icator)?|status)?"
+    r"(is)?(right)?(censored|susp(en(ded|sions?))?)(flag|ind(icator)?|status)?"
     r"|(is)?(still)?(running|alive|working|active|inservice|surviv(ed|or)|ok|healthy|serviceable)"
     r"|(not|un|no)fail(ed|ure)|planned|scheduled|preventive|runout"
 )
+# Some statistics programs write 1 for a failure under these headers, and others 0.
+_EITHER_WAY = r"c|cens(or(ing)?)?(flag|ind(icator)?|status|code|id|type)?"
 
 
 def meaning_of(word: str, header: str = "", mapping: Mapping[str, str] = {}) -> str | None:
@@ -45,13 +47,20 @@ def meaning_of(word: str, header: str = "", mapping: Mapping[str, str] = {}) -> 
         if word_key(theirs) == key:
             return meaning
     if key in FLAGS:
+        if key.isdigit() and flags_are_unclear(header):
+            return None
         return RUNNING if FLAGS[key] == yes_is_running(header) else FAILED
     plain = "".join(header_words(word))
     return next((each for each, words in _WORDS.items() if re.fullmatch(words, plain)), None)
 
 
 def yes_is_running(header: str) -> bool:
-    return bool(re.fullmatch(_YES_IS_RUNNING, "".join(header_words(header))))
+    plain = "".join(header_words(header))
+    return bool(re.fullmatch(_YES_IS_RUNNING, plain)) or flags_are_unclear(header)
+
+
+def flags_are_unclear(header: str) -> bool:
+    return bool(re.fullmatch(_EITHER_WAY, "".join(header_words(header))))
 
 
 def word_key(word: str) -> str:
