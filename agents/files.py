@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field
 
-from agents.settings import MAX_WIDTH, PpoSettings
+from agents.settings import MAX_WIDTH, ONE_KIND_ONLY, PpoSettings
 from fleet_env import InputError, Scenario
 from fleet_env.files.storage import open_archive, require_arrays
 from fleet_env.files.validation import Header, Table, validate
+from fleet_env.fleet.scenario import FleetScenario, as_one_kind
 
 FORMAT, VERSION = "policy", 1
 POLICY_FILE = "policy.npz"
@@ -57,6 +58,8 @@ def policy_file(path: str | os.PathLike[str]) -> Path:
 
 
 def shipped_weights(scenario: Scenario, seed: int = 0) -> Path:
+    if isinstance(scenario, FleetScenario):
+        as_one_kind(scenario, ONE_KIND_ONLY)
     wanted = f"{scenario.name}-{seed}" if seed else scenario.name
     for path in SHIPPED.glob("*.npz"):
         if path.stem == wanted:

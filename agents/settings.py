@@ -9,10 +9,14 @@ from agents.learner import LearnerSettings
 from fleet_env import Scenario, load_scenario
 from fleet_env.errors import blaming, require_at_most
 from fleet_env.files.validation import Table
+from fleet_env.fleet.scenario import FleetScenario, as_one_kind
 from fleet_env.simulator import make_simulator
 
 MAX_WIDTH = 1024
 MAX_ROLLOUT_AIRCRAFT_DAYS = 1_000_000_000
+ONE_KIND_ONLY = (
+    "ppo is for one; train with --algo sb3-ppo, or use the agent lookahead, milp or separate"
+)
 
 
 class OptimiserSettings(Table):
@@ -95,6 +99,8 @@ class PpoSettings(EncoderSettings, ShapingSettings, OptimiserSettings, LearnerSe
         require_at_most(MAX_ROLLOUT_AIRCRAFT_DAYS, aircraft * self.rollout_days, what)
 
     def require_trainable(self, scenario: Scenario) -> None:
+        if isinstance(scenario, FleetScenario):
+            as_one_kind(scenario, ONE_KIND_ONLY)
         self.require_room(scenario)
         with blaming(f"training with agents.ppo.fleets = {self.fleets}"):
             make_simulator(scenario, -(-self.fleets // (1 + len(self.variants))))

@@ -1,4 +1,4 @@
-"""Time and memory for each aircraft-day, as fleets and episodes grow."""
+"""Time and memory for each aircraft-day, as fleets, episodes and kinds of part grow."""
 
 import tracemalloc
 from collections.abc import Callable, Iterator
@@ -12,6 +12,7 @@ from fleet_env import load_scenario
 
 COOLING: Any = load_scenario("cooling")
 AIRCRAFT_IN_ALL = 1300  # so that every size pays as much for its Python calls
+COMPONENTS = 20
 LIMIT = 1.5
 
 
@@ -32,6 +33,27 @@ def measure() -> Iterator[Row]:
         peak = _peak_bytes(*size)
         figures = (f"{peak:,.0f} bytes", f"13 aircraft, {least:,.0f} bytes")
         yield Row(f"peak memory an aircraft, {name}", *figures, [peak / least], at_most=LIMIT)
+    for stay, state in ((False, "replaced on failure"), (True, "redundant, with spares")):
+        one, ten = seconds_each(_kinds(1, stay), _kinds(10, stay))
+        work = f"time a component-day, 10 kinds, {state}"
+        yield Row(work, duration(ten), f"one kind, {duration(one)}", ten / one, at_most=LIMIT)
+
+
+def _kinds(count: int, stay: bool) -> Callable[[], int]:
+    """An aircraft's 20 components, as so many kinds of part."""
+    components = COMPONENTS // count
+    kind = {
+        "components": components,
+        "required": components // 2 if stay else components,
+        "replace_on_failure": not stay,
+        "initial_age": [0, 300],
+        "costs": {"replacement": 1},
+        "lives": {"source": "weibull", "shape": 2.5, "scale": 400, "horizon": 400},
+    } | ({"spares": components, "repair_days": 28} if stay else {})
+    scenario = COOLING.model_dump(include={"name", "aircraft", "slots"}) | {"days": 365}
+    scenario["parts"] = {f"kind{number}": kind for number in range(count)}
+    envs = gym.make_vec("FleetEnv/Fleet-v0", 100, threads=1, scenario=scenario)
+    return lambda: _replace_failed(envs) * COMPONENTS
 
 
 def _episodes(aircraft: int, days: int) -> Callable[[], int]:
@@ -47,15 +69,17 @@ def _episodes(aircraft: int, days: int) -> Callable[[], int]:
         slots={"generic_aircraft": COOLING.slots.generic_aircraft * times},
     )
 
-    def work() -> int:
-        observations, _ = envs.reset(seed=0)
-        for _ in range(days):
-            envs.action_masks()
-            failed = envs.layout.view(observations, "failed").astype(np.int64)
-            observations = envs.step(failed.reshape(envs.num_envs, -1))[0]
-        return AIRCRAFT_IN_ALL * days
+    return lambda: _replace_failed(envs)
 
-    return work
+
+def _replace_failed(envs: Any) -> int:
+    """Play one episode, and count its aircraft-days."""
+    observations, _ = envs.reset(seed=0)
+    for _ in range(envs.scenario.days):
+        envs.action_masks()
+        failed = envs.layout.view(observations, "failed").astype(np.int64)
+        observations = envs.step(failed.reshape(envs.num_envs, -1))[0]
+    return envs.num_envs * envs.scenario.aircraft * envs.scenario.days
 
 
 def _peak_bytes(aircraft: int, days: int) -> float:

@@ -105,6 +105,14 @@ def test_the_scenario_and_its_life_bank():
     assert bank.test.forecasts_of(0).tolist() == [[1.5, 0.5, 3], [0, 0, 1]]
 
 
+def test_a_scenario_of_version_2():
+    """Blue's pump goes as booked, Red's passes its limit on day 12, and each belt lasts 20 days."""
+    scenario = load_scenario(FIXTURES / "scenario-2/scenario.toml")
+    totals = play(make_agent("always-no", scenario), scenario, [0])
+    assert totals["cost"] == (900 + 50) + (900 + 4000 + 200) + 2 * (30 + 200)
+    assert (totals["pump.replacements_unfailed"], totals["belt.failures"]) == (1, 2)
+
+
 def test_the_rul_models_forecast_as_they_did():
     cnn, lstm = opened("RUL model"), LstmModel(opened("RUL ensemble"), "FD001")
     assert cnn.forecast(first_engine())[30] == pytest.approx([20.45, 20.45, 28.02], abs=0.02)
@@ -277,7 +285,7 @@ def test_a_truncated_foreign_or_newer_scenario_is_refused(tmp_path):
         (whole[: whole.index(b"[lives]")], "lives is missing"),
         (fixture("tuning").read_bytes(), "not valid TOML"),
         (fixture("policy").read_bytes(), "not UTF-8 text"),
-        (whole.replace(b"version = 1", b"version = 2"), "version 2 needs a newer fleet-env"),
+        (whole.replace(b"version = 1", b"version = 3"), "version 3 needs a newer fleet-env"),
         (whole.replace(b"version = 1", b"version = true"), "its version is True"),
     ]:
         path.write_bytes(content)

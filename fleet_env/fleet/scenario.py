@@ -162,11 +162,22 @@ class KindsScenario(FleetScenario):
 
     @model_validator(mode="before")
     @classmethod
-    def _has_no_keys_of_version_1(cls, values: Any) -> Any:
+    def _has_its_keys_in_place(cls, values: Any) -> Any:
         for key in (*_KEYS_OF_A_KIND, "system"):
             if key in values:
                 place = "parts.NAME" + f".{key}" * (key != "system")
                 raise ValueError(f"in version 2, each kind of part has its own {key}: {place}")
+        costs, parts = (
+            x if isinstance(x := values.get(key), dict) else {} for key in ("costs", "parts")
+        )
+        for key in sorted(f"costs.{key}" for key in costs.keys() & PartCosts.model_fields.keys()):
+            raise ValueError(f"in version 2, each kind of part has its own {key}: parts.NAME.{key}")
+        # A table of one or two keys is a misspelt override, rather than a new kind.
+        whole = [
+            name for name, kind in parts.items() if not isinstance(kind, dict) or len(kind) > 2
+        ]
+        for name in (name for name in parts if whole and name not in whole):
+            raise ValueError(f"parts: unknown kind {name!r}, {suggest(str(name), whole)}")
         return values
 
     @model_validator(mode="after")

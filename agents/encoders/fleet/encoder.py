@@ -6,16 +6,13 @@ from agents.encoder import Choose, Encoder, Rows
 from agents.encoders.fleet.decision_order import ask, commit, list_options, start_day
 from agents.encoders.fleet.features import describe
 from agents.encoders.fleet.shaping import RewardShaping
-from agents.settings import PpoSettings
+from agents.settings import ONE_KIND_ONLY, PpoSettings
 from fleet_env.decisions.summary import Summary, SummarySettings, of_kind
 from fleet_env.fleet.observation import Layout
 from fleet_env.fleet.scenario import FleetScenario, as_one_kind
 from fleet_env.simulator import Simulator
 
 MAX_FEATURES = 1024
-ONE_KIND_ONLY = (
-    "ppo is for one; train with --algo sb3-ppo, or use the agent lookahead, milp or separate"
-)
 
 
 class FleetEncoder(Encoder):
