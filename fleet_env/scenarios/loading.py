@@ -16,11 +16,12 @@ from fleet_env.files.text import decode, read_bytes
 from fleet_env.files.validation import MAX_DEPTH, require_plain, require_version, validate
 from fleet_env.kinds import KINDS
 from fleet_env.scenarios.own_tables import read_own_tables
+from fleet_env.scenarios.own_tables.source import HealthSource, names_a_file
 from fleet_env.scenarios.schema import Scenario
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
 SELECTORS = {"source", "planner"}  # keys that decide which others their table takes
-PATHS = (("lives", "path"), ("start", "health"), ("start", "stock"), ("slots", "calendar"))
+TABLES = {"health": "start", "stock": "start", "calendar": "slots"}  # and where each key is
 MAX_FILE_BYTES = 2**20
 VERSION = 2
 # tomllib's time and memory grow with the square of a dotted key's length.
@@ -45,7 +46,7 @@ def load_scenario(scenario: ScenarioLike, /, **overrides: Any) -> Scenario:
     Raises:
         InputError: A file cannot be read, or a key or a value is not allowed.
     """
-    given = set(overrides)
+    given: set[str] = set()
     if isinstance(scenario, Scenario):
         values, origin = scenario.model_dump(), f"scenario {scenario.name}"
     elif isinstance(scenario, Mapping):
@@ -61,6 +62,7 @@ def load_scenario(scenario: ScenarioLike, /, **overrides: Any) -> Scenario:
         for part in reversed(key.split(".")):
             value = {part: value}
         require_plain(value, origin)
+        given |= _dotted_keys(value)
         _merge(values, value)
     _anchor_paths(values, Path.cwd())
     read_own_tables(values, given, origin)
@@ -90,7 +92,7 @@ def _read(path: Path, given: set[str]) -> dict[str, Any]:
     """`given` gains the keys of the file itself, as opposed to its base's."""
     written = _parse(decode(read_bytes(path, MAX_FILE_BYTES), str(path)), str(path))
     _anchor_paths(written, path.parent)
-    given.update(written)
+    given |= _dotted_keys(written)
     values: dict[str, Any] = {}
     if (base := written.pop("base", None)) is not None:
         if str(base) not in BUILT_IN:
@@ -98,6 +100,15 @@ def _read(path: Path, given: set[str]) -> dict[str, Any]:
         values = _read(BUILT_IN[base], set())
     _merge(values, {"name": path.stem} | written)
     return values
+
+
+def _dotted_keys(values: Mapping[str, Any], depth: int = 3) -> set[str]:
+    """Down to those of a kind of part."""
+    keys = set(map(str, values))
+    for key, value in values.items():
+        if isinstance(value, Mapping) and depth > 1:
+            keys |= {f"{key}.{inner}" for inner in _dotted_keys(value, depth - 1)}
+    return keys
 
 
 def _parse(text: str, origin: str) -> dict[str, Any]:
@@ -120,7 +131,9 @@ def _merge(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
         if not isinstance(change, Mapping):
             values[key] = change.item() if isinstance(change, np.generic) else copy.copy(change)
             continue
-        if not isinstance(old, dict):
+        if key in TABLES and isinstance(old, str) and change.keys() <= {*HealthSource.model_fields}:
+            values[key] = {"path": old}
+        elif not isinstance(old, dict) or (key in TABLES and _changes_form(old, change)):
             values[key] = {}
         elif any(change.get(name, old[name]) != old[name] for name in old.keys() & SELECTORS):
             # The old choice's parameters mean nothing to the new one.
@@ -129,13 +142,22 @@ def _merge(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
         _merge(values[key], change)
 
 
+def _changes_form(old: Mapping[str, Any], change: Mapping[str, Any]) -> bool:
+    """Whether a calendar goes from dates to a file, or the other way."""
+    if names_a_file(old):
+        return any(isinstance(each, list) for each in change.values())
+    return names_a_file(change)
+
+
 def _anchor_paths(values: dict[str, Any], folder: Path) -> None:
     """Make paths absolute, so that they hold in any working directory."""
     for kind in kinds.values() if isinstance(kinds := values.get("parts"), dict) else []:
         if isinstance(kind, dict):
             _anchor_paths(kind, folder)
-    for name, key in PATHS:
+    for key, name in ({"path": "lives"} | TABLES).items():
         table = values.get(name)
+        if isinstance(table, dict) and isinstance(table.get(key), dict):
+            table, key = table[key], "path"
         if isinstance(table, dict) and isinstance(table.get(key), str | os.PathLike):
             with suppress(ValueError):  # no path at all, which its reader will say
                 table[key] = os.path.abspath(folder / os.path.expanduser(table[key]))

@@ -1,0 +1,186 @@
+"""Look at all of a table's columns, to give them their roles before they are read."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from fleet_env.errors import InputError, require_at_most
+from fleet_env.files.tables.body import below
+from fleet_env.files.tables.cells import FLAGS, MISSING, Cells
+from fleet_env.files.tables.columns import IGNORE, Columns, mapped_role
+from fleet_env.files.tables.dates import looks_like_date
+from fleet_env.files.tables.numbers import looks_like_number, parse_numbers
+from fleet_env.files.tables.reading import (
+    MAX_COLUMNS,
+    MAX_TABLE_BYTES,
+    as_cells,
+    first_rows,
+    parse_table,
+)
+from fleet_env.files.tables.sheets import candidates
+from fleet_env.files.tables.statuses import word_key
+from fleet_env.files.tables.units import header_words
+from fleet_env.files.tables.values import Unreadable
+from fleet_env.files.text import read_bytes
+
+_SAMPLE = 200
+
+
+@dataclass(eq=False)
+class Column:
+    """A column as it looks, before it has a role."""
+
+    header: str
+    survey: "Survey"
+
+    @property
+    def cells(self) -> list[str]:
+        return self.survey.cells.get(self.header, [])
+
+    @cached_property
+    def words(self) -> list[str]:
+        """Its distinct cells that are not empty."""
+        return [
+            each
+            for each in dict.fromkeys(self.cells)
+            if each.lower() not in MISSING and not isinstance(each, Unreadable)
+        ]
+
+    @property
+    def varies(self) -> bool:
+        return len({word_key(each) for each in self.words[:_SAMPLE]}) > 1
+
+    @property
+    def is_flag(self) -> bool:
+        return self._share(lambda word: word_key(word) in FLAGS) == 1
+
+    @property
+    def is_dates(self) -> bool:
+        return self._share(looks_like_date) >= 0.5
+
+    @property
+    def is_numbers(self) -> bool:
+        return not self.is_dates and self._share(looks_like_number) >= 0.5
+
+    @property
+    def is_text(self) -> bool:
+        return bool(self.words) and not (self.is_dates or self.is_numbers)
+
+    @cached_property
+    def numbers(self) -> np.ndarray:
+        """NaN for any other cell."""
+        return parse_numbers(self.cells, [], ",")
+
+    def says(self, pattern: str) -> bool:
+        """Whether its header, in lower case and with a space between words, holds the pattern."""
+        return bool(re.search(pattern, " ".join(header_words(self.header))))
+
+    def follows(self, other: "Column") -> bool:
+        """Whether rows that agree in `other` agree in this one too."""
+        pairs = {(a.casefold(), b) for a, b in zip(other.cells, self.cells, strict=False)}
+        return len(pairs) == len({first for first, _ in pairs})
+
+    def _share(self, fits: Callable[[str], bool]) -> float:
+        return sum(map(fits, sample := self.words[:_SAMPLE])) / max(len(sample), 1)
+
+
+class Survey:
+    """All the columns of a table, from which a reader chooses before it reads them.
+
+    `setting` spells the user's mapping for messages, with a place for `{role}` and `{header}`.
+    """
+
+    def __init__(self, path: str, table: Columns, mapping: Mapping[str, str], setting: str) -> None:
+        self.name, self.mapping, self._setting = path, dict(mapping), setting
+        self._table = table.mapped(mapping, path)
+        self._content = read_bytes(Path(path), MAX_TABLE_BYTES)
+        self._find_header()
+        self.roles: dict[str, Column] = {}
+        self.free: list[Column] = []
+        for header in dict.fromkeys(filter(None, self._header)):
+            if (role := mapped_role(header, mapping)) is None:
+                self.free.append(Column(header, self))
+            elif role != IGNORE:
+                self.roles[role] = Column(header, self)
+
+    def _find_header(self) -> None:
+        table = self._table
+        sheets = candidates(self._content, self.name, MAX_TABLE_BYTES, table.max_lines)
+
+        def score(cells: list[str]) -> tuple[int, bool]:
+            names = {table.name_of(cell) for cell in cells[:1000]}
+            known = 2 * len(names & {*table.required}) + len(names & {*table.optional})
+            return known, not cells[0].startswith("#")
+
+        tops = first_rows(sheets, self.name)[0]
+        rows = [(sheet, top, at) for sheet, top in tops for at in range(len(top))]
+        self._sheet, top, at = max(rows, key=lambda row: score(row[1][row[2]][1]))
+        if not score(top[at][1])[0]:
+            self._parse(table)  # which says what it looked for
+        require_at_most(MAX_COLUMNS, len(top[at][1]), f"{self._sheet.name}, columns")
+        self._header, self._body = below(top[at][1], top[at + 1 :], self._sheet)
+
+    @cached_property
+    def cells(self) -> dict[str, list[str]]:
+        # Rows may all stop short of the last headers. Reading the chosen columns judges that.
+        width = len(self._header)
+        rows = ((line, cells[:width] + [""] * (width - len(cells))) for line, cells in self._body)
+        places = {header: at for at, header in enumerate(self._header) if header}
+        return as_cells(self._sheet, self._header, places, rows).columns
+
+    def named(self, role: str) -> list[Column]:
+        """The columns with no role yet whose headers suggest this one, if the user left it open."""
+        return [each for each in self.free if self._table.name_of(each.header) == role]
+
+    def choose(self, role: str, columns: Iterable[Column] | None = None) -> Column | None:
+        """Give the role to the one column that fits, by default by its header."""
+        if role not in self.roles and role not in self.mapping:
+            fitting = list(self.named(role) if columns is None else columns)
+            if len(fitting) > 1:
+                fitting = [each for each in fitting if each.words] or fitting[:1]
+            if len(fitting) > 1:
+                raise InputError(
+                    f"{self.name}: the header has more than one {role} column, "
+                    f"{fitting[0].header!r} and {fitting[1].header!r}; choose one with "
+                    + self.advice(role, fitting[0].header)
+                )
+            for column in fitting:
+                self.roles[role] = column
+                self.free.remove(column)
+        return self.roles.get(role)
+
+    def advice(self, role: str, header: str) -> str:
+        return self._setting.format(role=role, header=header)
+
+    def doubt(self, column: Column, what: str, role: str = "") -> InputError:
+        """The refusal of a column with no role. `role` is the one that it may have."""
+        use = f"use it with {self.advice(role, column.header)}, or " * bool(role)
+        ignored = ",".join(filter(None, [self.mapping.get(IGNORE), column.header.replace(",", "")]))
+        return InputError(
+            f"{self.name}: the column {column.header!r} {what}; {use}leave it with "
+            + self.advice(IGNORE, ignored)
+        )
+
+    def read(self, *needed: str) -> Cells:
+        """The chosen columns. `needed` are required beside those that always are."""
+        table = self._table
+        chosen = {role: column.header for role, column in self.roles.items()}
+        # A role that is left out here is refused if some other header is nearly its name.
+        taken = {table.name_of(header) for header in self._header}
+        none = dict.fromkeys(taken & {*table.required, *table.optional}, "")
+        optional = [role for role in table.optional if role not in needed]
+        table = replace(table, required=(*table.required, *needed), optional=optional)
+        return self._parse(table.mapped(none | self.mapping | chosen, self.name))
+
+    def _parse(self, table: Columns) -> Cells:
+        try:
+            return parse_table(self._content, self.name, table, MAX_TABLE_BYTES)
+        except InputError as fault:
+            if lacking := re.search(r"(?:header has no|header (?:that )?names) (\w+)", str(fault)):
+                way = self.advice(lacking[1], "HEADER")
+                raise InputError(f"{fault} (any header can be named, as in {way})") from None
+            raise
