@@ -6,7 +6,7 @@ from importlib import import_module
 
 from benchmarks.measure import Row, rounded
 
-GROUPS = ("stepping", "scaling", "starting", "training", "milp", "particle_filter")
+GROUPS = ("stepping", "scaling", "starting", "training", "milp", "particle_filter", "records")
 
 
 def main() -> None:

@@ -1,13 +1,13 @@
 """Where a fleet scenario's lives come from."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import Field, model_validator
 
-from fleet_env.files.tables.settings import AS_IT_IS, KEEP_WHOLE_ONE, NO_WORDS, Words
+from fleet_env.files.tables.settings import AS_IT_IS, KEEP_WHOLE_ONE, Words, no_words
 from fleet_env.files.tables.units import is_stated
-from fleet_env.files.validation import Table
+from fleet_env.files.validation import Table, if_set
 from fleet_env.scenarios.schema import MAX_DAYS, Positive
 from fleet_env.scenarios.start import Date
 
@@ -100,12 +100,12 @@ class TableLives(Lives):
     source: Literal["forecasts", "histories", "lifetimes"]
     path: str
     per_day: Annotated[Positive, KEEP_WHOLE_ONE, AS_IT_IS] = 1.0
-    columns: Words = NO_WORDS
-    statuses: Words = NO_WORDS
-    part: str | None = None
-    second_path: str | None = None
-    threshold: float | None = None
-    as_of: Date | None = None
+    columns: Words = no_words()
+    statuses: Words = no_words()
+    part: str | None = if_set()
+    second_path: str | None = if_set()
+    threshold: float | None = if_set()
+    as_of: Date | None = if_set()
 
     @property
     def paths(self) -> list[Path]:
@@ -121,11 +121,6 @@ class TableLives(Lives):
             if self.source != "lifetimes" and getattr(self, key) is not None:
                 raise ValueError(f'{key} goes only with source = "lifetimes"')
         return self
-
-    @model_serializer(mode="wrap")
-    def _without_unused_keys(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        """Stored runs are matched by this dump, so a key that is not used must not show in it."""
-        return {key: value for key, value in dump(self).items() if value not in (None, {})}
 
     def __eq__(self, other: object) -> bool:
         """As a cache key, a stated 1 differs from the default."""

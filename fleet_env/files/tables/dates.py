@@ -54,6 +54,11 @@ def looks_like_date(cell: str) -> bool:
     return not cell.isdigit() and any(pattern.fullmatch(cell) for pattern in patterns)
 
 
+def shows_order(cell: str) -> bool:
+    """Whether it is a date that can only be day first, or only month first."""
+    return bool((match := _YEAR_LAST.fullmatch(cell)) and max(int(match[1]), int(match[3])) > 12)
+
+
 def with_day(cell: str) -> str:
     """A month that is given alone, as its first day. Any other cell stays as it is."""
     for pattern in _MONTH_ALONE if len(cell) < 16 else ():

@@ -17,6 +17,11 @@ def report_columns(
     _log(logging.INFO, "; ".join([f"{name}: read {uses}", f"left {unused}", *notes]))
 
 
+def inform(message: str) -> None:
+    """What was made of a table. Begin with the file's name."""
+    _log(logging.INFO, message)
+
+
 def warn(message: str) -> None:
     """A doubt about a table that does not stop it being used. Begin with the file's name."""
     _log(logging.WARNING, message)

@@ -28,12 +28,13 @@ _WORDS = {
     INTERVAL: "interval(censor(ed)?)?",
 }
 _YES_IS_RUNNING = (
-    r"(is)?(right)?(censored|susp(en(ded|sions?))?)(flag|ind(icator)?|status)?"
-    r"|(is)?(still)?(running|alive|working|active|inservice|surviv(ed|or)|ok|healthy|serviceable)"
-    r"|(not|un|no)fail(ed|ure)|planned|scheduled|preventive|runout"
+    r"(?!un|not|non).*(censored|susp(en|$)|running|alive|working|(?<!in)active|inservice|surviv).*"
+    r"|(is)?(ok|healthy|serviceable|planned|scheduled|preventive|runout)(flag|status)?"
+    r"|(not|un|no|non)fail(ed|ure)"
 )
 # Some statistics programs write 1 for a failure under these headers, and others 0.
-_EITHER_WAY = r"c|cens(or(ing)?)?(flag|ind(icator)?|status|code|id|type)?"
+_EITHER_WAY = r"c|(right)?cens(?!ored).*|.*censor(ing)?"
+_NO_FLAG_IS_CLEAR = r"(left|interval).*|.*(state|result|condition|zustand|estado)"
 
 
 def meaning_of(word: str, header: str = "", mapping: Mapping[str, str] = {}) -> str | None:
@@ -47,7 +48,8 @@ def meaning_of(word: str, header: str = "", mapping: Mapping[str, str] = {}) -> 
         if word_key(theirs) == key:
             return meaning
     if key in FLAGS:
-        if key.isdigit() and flags_are_unclear(header):
+        no_answer = re.fullmatch(_NO_FLAG_IS_CLEAR, "".join(header_words(header)))
+        if no_answer or (key.isdigit() and flags_are_unclear(header)):
             return None
         return RUNNING if FLAGS[key] == yes_is_running(header) else FAILED
     plain = "".join(header_words(word))

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 _SPELLINGS = {
-    "hours": "h|hrs?|hours?|fh|efh|stunden?|betriebsstunden|std|heures?|horas?|uren|ore",
+    "hours": "h|hrs?|hours?|fh|efh|stunden?|betriebsstunden|heures?|horas?|uren|ore",
     "cycles": "cyc|cycles?|fc|efc|zyklen|ciclos?|cicli",
     "landings": "landings?|ldgs?",
     "flights": "flights|sorties",
@@ -19,7 +19,14 @@ _SPELLINGS = {
     "months": "months?|monate|mois|meses",
     "years": "yrs?|years?|jahre|ans|annees",
 }
-_ONLY_IN_BRACKETS = {"s": "seconds", "min": "minutes", "d": "days", "y": "years", "mo": "months"}
+_ONLY_IN_BRACKETS = {
+    "std": "hours",
+    "s": "seconds",
+    "min": "minutes",
+    "d": "days",
+    "y": "years",
+    "mo": "months",
+}
 _MULTIPLES = {"k": "thousand", "kilo": "thousand", "mega": "million"}
 _JOINED = r"[a-z]*?(hours|cycles|miles|days|weeks|months|years)[a-z]*"
 
@@ -29,7 +36,7 @@ def header_words(header: str) -> list[str]:
     plain = "".join(
         each for each in unicodedata.normalize("NFKD", header) if not unicodedata.combining(each)
     )
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower())
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).lower())
 
 
 def unit_of(header: str) -> str | None:

@@ -1,6 +1,7 @@
 """Every column of a table whose headers may be anything. The header is found by its shape."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -58,7 +59,8 @@ def read_whole(path: Path, limit: int, is_known: Callable[[str], bool]) -> tuple
     for place, cell in enumerate(header):
         name = str(cell) or f"column {place + 1}"
         positions[f"{name} (column {place + 1})" if name in positions else name] = place
-    return as_cells(sheet, list(header), positions, body), sheet.legacy
+    table = as_cells(sheet, header, positions, body)
+    return replace(table, headers={name: name for name in positions}), sheet.legacy
 
 
 def _best_header(

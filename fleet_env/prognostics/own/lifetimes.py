@@ -1,57 +1,66 @@
-"""A life bank from plain lifetimes, some censored: a Weibull fit, which forecasts from age."""
-
-from pathlib import Path
+"""A life bank from records of lives, in any form: a Weibull fit, which forecasts from age."""
 
 import numpy as np
 from scipy.stats import CensoredData, weibull_min
 
-from fleet_env.errors import InputError
-from fleet_env.files.tables.reading import Columns, read_table
-from fleet_env.files.tables.vocabulary import UNIT
-from fleet_env.prognostics.bank import QUANTILES, LifeBank, Lives
+from fleet_env.errors import InputError, quote, suggest
+from fleet_env.files.tables.reports import inform
+from fleet_env.files.tables.units import is_stated, per_day_advice
+from fleet_env.prognostics.bank import LifeBank
+from fleet_env.prognostics.weibull import weibull_bank
+from fleet_env.records.fitting import NoFit, fit_lives, require_failures
+from fleet_env.records.lives import Lives, Records
+from fleet_env.records.options import Options
+from fleet_env.records.reading import read_records
 from fleet_env.scenarios.lives import TableLives
 from fleet_env.scenarios.schema import MAX_DAYS
 
-TABLE = Columns(
-    ("life",),
-    ("unit", "failed", "censored"),
-    UNIT
-    | {
-        "age|days|lifetime|lifedays|time|duration": "life",
-        "event|failure|status": "failed",
-        "suspended": "censored",
-    },
-)
 LIVES_A_SPLIT = 1000
 
 
 def build_bank(lives: TableLives) -> LifeBank:
-    cells = read_table(Path(lives.path), TABLE)
-    if ("failed" in cells.columns) == ("censored" in cells.columns):
+    options = Options(lives.columns, lives.statuses, lives.threshold, lives.as_of, in_scenario=True)
+    records = read_records(lives.paths, options)
+    if records.unit not in (None, "days") and not is_stated(lives.per_day):
         raise InputError(
-            f"{cells.name}: it needs one column that says how each life ended: failed or censored"
+            f"{lives.path}: a life in {records.unit} is not in days; {per_day_advice(records.unit)}"
         )
-    if "unit" in cells.columns:
-        cells.require_unique([f"unit {name}" for name in cells.names("unit")])
-    days = cells.durations("life", lives.per_day)
-    failed = cells.flags("failed") if "failed" in cells.columns else ~cells.flags("censored")
-    cells.require((days > 0) | ~failed, "a life that ended in failure should be above 0")
-    if len(set(days[failed])) < 2:
-        raise InputError(f"{cells.name}: a fit needs failures at two ages or more")
-    shape, scale = fit_weibull(np.sort(days[failed]), np.sort(days[~failed & (days > 0)]))
-    # Evenly spaced quantiles, which the two splits take in turn.
-    levels = (np.arange(2 * LIVES_A_SPLIT) + 0.5) / (2 * LIVES_A_SPLIT)
-    lengths = np.ceil(weibull_min.ppf(levels, shape, scale=scale).clip(1, MAX_DAYS)).astype(
-        np.int64
+    name, own = _chosen(records, lives)
+    days = own.divided_by(lives.per_day)
+    if days.oldest > MAX_DAYS:
+        raise InputError(f"{lives.path}: a life should be from 0 to {MAX_DAYS:,} days")
+    try:
+        shape, scale = _fit(days)
+    except NoFit as cause:
+        raise InputError(f"{lives.path}: {cause}") from None
+    inform(
+        f"{lives.path}: {name} has shape {shape:.3g} and scale {scale:,.1f} days, at "
+        f"{lives.per_day:g} of the file's unit a day"
     )
-    ages = np.arange(lengths.max())[:, None]
-    ends = scale * ((ages / scale) ** shape - np.log1p(-np.array([0.5, *QUANTILES]))) ** (1 / shape)
-    by_age, zeros = (
-        (ends - ages).clip(0, MAX_DAYS).astype(np.float32),
-        np.zeros(LIVES_A_SPLIT, np.int64),
-    )
-    train, test = (Lives(lengths[half::2].copy(), zeros, zeros, by_age) for half in (0, 1))
-    return LifeBank(train, test, f"Weibull lives of shape {shape:.3g} and scale {scale:.4g} days.")
+    return weibull_bank(shape, scale, LIVES_A_SPLIT, whole_days=False)
+
+
+def _chosen(records: Records, lives: TableLives) -> tuple[str, Lives]:
+    names = [name for name in records.parts if (lives.part or name).casefold() == name.casefold()]
+    if not names:
+        advice = suggest(lives.part or "", records.parts)
+        raise InputError(f"{lives.path}: it has no kind of part {quote(lives.part)}, {advice}")
+    if len(names) > 1:
+        raise InputError(
+            f"{lives.path}: it holds {len(names)} kinds of part, which are never pooled; set "
+            f"lives.part, and {suggest('', names)}"
+        )
+    return names[0], records.parts[names[0]]
+
+
+def _fit(days: Lives) -> tuple[float, float]:
+    """SciPy fits plain lives: SurPyval is slow to import, and would move stored runs' lives."""
+    exact = (days.lower == days.upper)[days.failed].all()
+    if not exact or days.entry.any() or (days.counts != 1).any():
+        return fit_lives(days)[:2]
+    require_failures(days)
+    censored = days.lower[~days.failed & (days.lower > 0)]
+    return fit_weibull(np.sort(days.lower[days.failed]), np.sort(censored))
 
 
 def fit_weibull(failures: np.ndarray, censored: np.ndarray) -> tuple[float, float]:

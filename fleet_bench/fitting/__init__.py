@@ -1,0 +1,1 @@
+"""What `fleet-env fit` makes of records: figures, a plot and a scenario."""

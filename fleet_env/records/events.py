@@ -1,0 +1,153 @@
+"""What each row of a log is, where its own words leave that open."""
+
+import re
+
+import numpy as np
+
+from fleet_env.files.tables.statuses import word_key
+from fleet_env.files.tables.units import header_words
+from fleet_env.records.column import NUMBERS, Column
+from fleet_env.records.endings import Ending, read_endings, unclear
+from fleet_env.records.headers import FAILURE
+from fleet_env.records.table import RecordTable
+
+_CHANGES = "maint|replac|chang|remov|swap|renew|repair|wechsel"
+_READINGS = "reading|odometer|meter|mileage|usage|telemetry|hours"
+
+
+def clock_role(table: RecordTable) -> str | None:
+    return next((role for role in ("meter", "life") if role in table), None)
+
+
+def date_role(table: RecordTable) -> str | None:
+    return next((role for role in ("date", "removed", "installed") if role in table), None)
+
+
+def sensors(table: RecordTable) -> list[Column]:
+    """The columns of numbers that may be readings of a part's condition."""
+    spare = [each for each, role in table.spare.items() if role in (None, "wear")]
+    numbers = [each for each in spare if each.kind == NUMBERS and not each.is_flag]
+    return [table.roles["wear"]] if "wear" in table else numbers
+
+
+def said_of_file(table: RecordTable, alone: bool) -> Ending | None:
+    """What every row of a file without statuses is, by the user's word or the file's name."""
+    for word, meaning in table.options.statuses.items():
+        if word_key(word) in (word_key(table.file.name), word_key(table.stem)):
+            return Ending[meaning.upper()]
+    name = "" if alone else "".join(header_words(table.stem))
+    sound = re.search("suspen|censored|survivor|running|(un|not|non)fail", name)
+    failed = re.search(f"(?<!un)(?<!not)(?<!non)({FAILURE})", name)
+    return None if bool(sound) == bool(failed) else Ending.RUNNING if sound else Ending.FAILED
+
+
+def log_endings(tables: list[RecordTable]) -> list[np.ndarray]:
+    """For each file, whether each row is a failure, planned, a fitting, a sighting or the end."""
+    found = []
+    for table in tables:
+        endings = read_endings(table)
+        if endings is None:
+            endings = np.full(len(table), ending := _of_whole_file(table, tables))
+            table.notes.append(f"every row is taken as {ending.name.lower()}")
+        table.cells.require(
+            ~np.isin(endings, (Ending.LEFT, Ending.INTERVAL)),
+            "a log cannot hold a left or interval censored life; if each row is a life, give "
+            + table.options.to_map("unit", ""),
+        )
+        found.append(_settle_running(table, endings))
+    present = set(np.unique(np.concatenate(found)).tolist())
+    if Ending.FAILED not in present and len(tables) > 1:
+        _require_one_log_of_changes(tables, found)
+    if present == {Ending.FAILED}:
+        tables[0].warn("only failures are logged, so no part is taken to have been changed early")
+    return [_settle_changes(*each, present) for each in zip(tables, found, strict=True)]
+
+
+def _of_whole_file(table: RecordTable, tables: list[RecordTable]) -> Ending:
+    if (said := said_of_file(table, len(tables) == 1)) is not None:
+        return said
+    used = [table.roles[role].plain for role in ("part", "removed", "date") if role in table]
+    if any(re.search(FAILURE, each) for each in used):
+        return Ending.FAILED
+    if len(tables) > 1 and date_role(table) == "installed":
+        return Ending.FITTED
+    name = "".join(header_words(table.stem))
+    if clock_role(table) and "part" not in table and not re.search(_CHANGES, name):
+        others = [len(each) for each in tables if each is not table]
+        if others and (re.search(_READINGS, name) or len(table) > 3 * max(others)):
+            return Ending.INSPECTED
+        if _is_regular(table):
+            if others:
+                return Ending.INSPECTED
+            raise table.refusal(
+                "these are regular meter readings, with no change of a part among them; give the "
+                "log of changes too, or if each row is one, "
+                + table.options.to_mean(table.file.name)
+            )
+    return Ending.REPLACED
+
+
+def _is_regular(table: RecordTable) -> bool:
+    """Most of a unit's rows come a week, a month or the like after the last."""
+    if not (role := date_role(table)):
+        return False
+    days, tracks = table.roles[role].days(), table.tracks()
+    order = np.lexsort((days, tracks))
+    gaps = np.diff(days[order])[np.diff(tracks[order]) == 0]
+    return len(gaps) >= 10 and np.mean(abs(gaps - np.median(gaps)) <= np.median(gaps) / 10) > 0.8
+
+
+def _settle_running(table: RecordTable, endings: np.ndarray) -> np.ndarray:
+    """A row that says only "not failed" is the end of the records, a sighting or a removal."""
+    if not (running := endings == Ending.RUNNING).any():
+        return endings
+    role, tracks = clock_role(table), table.tracks()
+    clock = table.roles[role].numbers() if role else table.roles[date_role(table) or ""].days()
+    latest = np.full(tracks.max() + 1, -np.inf)
+    np.maximum.at(latest, tracks, clock)
+    last = clock == latest[tracks]
+    if last[running].all() and (role or len(np.unique(tracks[running])) == len(latest)):
+        return np.where(running, Ending.RETIRED, endings)
+    if "entry" in table or _is_regular(table) or (sensors(table) and running.mean() > 0.8):
+        table.notes.append("a row that is no failure leaves the part in place")
+        return np.where(running, Ending.INSPECTED, endings)
+    column = table.roles.get("status") or table.roles.get("reason")
+    word = column.values[column.codes[running.argmax()]] if column else table.file.name
+    table.warn(
+        "a row that is no failure is taken as a planned replacement; if the part stayed on, give "
+        + table.options.to_mean(word, "inspected")
+    )
+    return np.where(running, Ending.PLANNED, endings)
+
+
+def _require_one_log_of_changes(tables: list[RecordTable], found: list[np.ndarray]) -> None:
+    logs = [t for t, each in zip(tables, found, strict=True) if (each == Ending.REPLACED).all()]
+    if len(logs) > 1:
+        smallest = min(logs, key=len)
+        raise smallest.refusal(
+            "nothing shows which file lists the failures; if it is this one, give "
+            + smallest.options.to_mean(smallest.file.name)
+        )
+
+
+def _settle_changes(table: RecordTable, endings: np.ndarray, present: set[int]) -> np.ndarray:
+    """Beside logged failures a plain replacement is none. With no other word, it ends a life."""
+    replaced, repaired = endings == Ending.REPLACED, endings == Ending.REPAIRED
+    if not (replaced | repaired).any():
+        return endings
+    knows_failures = Ending.FAILED in present
+    # A repair may or may not make a part new, and a removal that is not planned may be a failure.
+    doubtful = repaired if knows_failures else (replaced | repaired) & (Ending.PLANNED in present)
+    if column := table.roles.get("status") or table.roles.get("reason"):
+        for row in np.flatnonzero(doubtful)[:1]:
+            raise unclear(table, column, row)
+    if knows_failures:
+        table.notes.append("a replacement with no failure on that day is taken as planned")
+    else:
+        table.warn(
+            "the records do not say which changes followed a failure, so each is taken as one, "
+            "and the part as new after it"
+        )
+    return np.where(
+        replaced | repaired, Ending.PLANNED if knows_failures else Ending.FAILED, endings
+    )

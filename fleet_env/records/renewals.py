@@ -1,0 +1,133 @@
+"""From events, in any order, to the lives between them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleet_env.errors import require_at_most
+from fleet_env.records.endings import Ending
+from fleet_env.records.lives import Lives
+
+EVERY = -1  # in place of a part: the row is about the whole unit
+MAX_EVENTS = 20_000_000
+
+
+class Events(NamedTuple):
+    unit: np.ndarray
+    part: np.ndarray
+    place: np.ndarray
+    clock: np.ndarray  # a date, or the unit's meter
+    ending: np.ndarray
+    entry: np.ndarray  # the clock from which the row's unit was watched
+
+    def select(self, rows: np.ndarray) -> "Events":
+        return Events(*(each[rows] for each in self))
+
+
+class Renewals(NamedTuple):
+    lives: Lives
+    starts: Events  # the event with which each life began
+    in_service: np.ndarray
+    repeats: int  # failures at the same moment as another in that place
+    unborn: int  # failures of parts whose fitting is not on record
+
+
+def renew(events: Events, end: float | None, refitted: bool, origin: str) -> Renewals:
+    """A failure, a removal or a fitting ends one life and begins the next.
+
+    Args:
+        events: Each is a failure, a planned removal, a fitting, an inspection or a retirement.
+        end: The last date of a dated log. Without it the clock is a meter, which read 0 when the
+            first part was new and stops at its last reading.
+        refitted: Whether a new part follows a removal even though no fitting is logged.
+        origin: The files' names.
+    """
+    events = _for_each_place(events, origin)
+    track = _tracks(events)
+    order = np.lexsort((events.clock, track))
+    events, track = events.select(order), track[order]
+    firsts = np.flatnonzero(np.diff(track, prepend=-1))
+    stops, retired = _stops(events, track, firsts, end)
+    entries = np.minimum.reduceat(events.entry, firsts)
+
+    changes = np.isin(events.ending, (Ending.FAILED, Ending.PLANNED, Ending.FITTED))
+    if end is None:
+        origins = events.select(firsts)
+        new = origins.ending != Ending.FITTED
+        origins = origins._replace(
+            clock=np.zeros(len(firsts)), ending=np.full(len(firsts), Ending.FITTED)
+        )
+        events = Events(
+            *map(np.concatenate, zip(origins.select(new), events.select(changes), strict=True))
+        )
+        track = np.concatenate([track[firsts][new], track[changes]])
+        order = np.argsort(track, kind="stable")
+        events, track = events.select(order), track[order]
+    else:
+        events, track = events.select(changes), track[changes]
+
+    # Events at one moment in one place are one change.
+    moments = (np.diff(track, prepend=-1) != 0) | (np.diff(events.clock, prepend=np.nan) != 0)
+    moment, count = np.cumsum(moments) - 1, int(moments.sum())
+    failures, planned, fitted = (
+        np.bincount(moment[events.ending == each], minlength=count)
+        for each in (Ending.FAILED, Ending.PLANNED, Ending.FITTED)
+    )
+    starts, track = events.select(moments), track[moments]
+    last, removed = np.diff(track, append=-1) != 0, failures + planned > 0
+    emptied = removed & (fitted == 0)
+    fitted_later = ~last & np.roll(~removed, -1)
+    logs_fittings = 2 * (removed & (~emptied | fitted_later)).sum() > removed.sum()
+    lived = ~(emptied & (fitted_later | (last & (logs_fittings or not refitted))))
+    ages = np.where(last, stops[track], np.roll(starts.clock, -1)) - starts.clock
+    failed = ~last & np.roll(failures > 0, -1)
+    entry = np.minimum((entries[track] - starts.clock).clip(0), ages.clip(0))
+    lives = Lives.ending(ages.clip(0), failed)._replace(entry=entry)
+    repeats = int((failures - 1).clip(0).sum())
+    unborn = int((failures > 0).sum() - (failed & lived).sum())
+    in_service = last & ~retired[track]
+    return Renewals(lives.select(lived), starts.select(lived), in_service[lived], repeats, unborn)
+
+
+def _tracks(events: Events) -> np.ndarray:
+    return np.unique(_pairs(events.unit, _pairs(events.part, events.place)), return_inverse=True)[1]
+
+
+def _pairs(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    return (one + 1) * (other.max() + 2) + other + 1
+
+
+def _for_each_place(events: Events, origin: str) -> Events:
+    """A row about a whole unit stands for one about each place that the log names."""
+    whole, named = events.select(events.part == EVERY), events.select(events.part != EVERY)
+    if not len(whole.unit):
+        return events
+    # Of a unit's meter readings only the highest counts.
+    seen = np.flatnonzero(whole.ending == Ending.INSPECTED)
+    seen = seen[np.lexsort((whole.clock[seen], whole.unit[seen]))]
+    highest = seen[np.diff(whole.unit[seen], append=-2) != 0]
+    whole = whole.select(np.r_[highest, np.flatnonzero(whole.ending != Ending.INSPECTED)])
+    places = named.select(np.unique(_pairs(named.part, named.place), return_index=True)[1])
+    count, each = len(whole.unit), len(places.unit)
+    require_at_most(MAX_EVENTS, count * each, f"{origin}, units x places for parts")
+    copies = whole.select(np.repeat(np.arange(count), each))._replace(
+        part=np.tile(places.part, count), place=np.tile(places.place, count)
+    )
+    return Events(*map(np.concatenate, zip(named, copies, strict=True)))
+
+
+def _stops(
+    events: Events, track: np.ndarray, firsts: np.ndarray, end: float | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The clock at which each track's records end, and whether that is because it was retired."""
+    lasts = np.r_[firsts[1:], len(track)] - 1
+    retirements = np.where(events.ending == Ending.RETIRED, events.clock, -np.inf)
+    retired = np.maximum.reduceat(retirements, firsts) == events.clock[lasts]
+    if end is not None:
+        return np.where(retired, events.clock[lasts], end), retired & (events.clock[lasts] < end)
+    meters = np.zeros(events.unit.max() + 2)
+    np.maximum.at(meters, events.unit, events.clock)
+    # Where each place has a last row of its own, the places may have clocks of their own.
+    closed = retired | (events.ending[lasts] == Ending.INSPECTED)
+    stops = np.where(closed, events.clock[lasts], meters[events.unit[firsts]])
+    return stops, np.zeros(len(firsts), bool)
