@@ -21,8 +21,7 @@ class AlarmSettings(ScheduleSettings):
     perfect_threshold: float | None = Field(default=None, gt=0)
     perfect_safety_factor: float | None = Field(default=None, ge=0, le=1)
 
-    @classmethod
-    def tunable(cls, scenario: OneKindScenario) -> dict[str, list[Any]]:
+    def tunable(self, scenario: OneKindScenario) -> dict[str, list[Any]]:
         """The ranges of Section 3.3."""
         notice, known = scenario.slots.notice_days, scenario.slots.known_days
         prefix = "perfect_" * (scenario.forecast == "perfect")

@@ -1,11 +1,13 @@
 """Which policy each baseline's name stands for on a given scenario, and with which settings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
 from baselines.alarm import Alarm, AlarmSettings
 from baselines.answers import CONTROLS, BlindAnswers
+from baselines.by_kind.policy import ByKind
+from baselines.by_kind.settings import ByKindSettings
 from baselines.dispatch import policy as dispatch
 from baselines.dispatch.genetic import GeneticSettings
 from baselines.fixed_age import FixedAge
@@ -15,7 +17,8 @@ from baselines.lifecycle.rules import BlockChecks, BlockSettings, WhenDue
 from baselines.lookahead.policy import Lookahead, LookaheadSettings
 from baselines.priority import PriorityRules
 from baselines.random_policy import Random
-from baselines.reliability.policy import ReliabilityMilp, ReliabilitySettings
+from baselines.reliability.policy import MAX_COMPONENTS, ReliabilityMilp, ReliabilitySettings
+from baselines.renewal import age_defaults, alarm_defaults
 from baselines.settings import AgeSettings, BaselineSettings
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.errors import suggest
@@ -25,6 +28,9 @@ from fleet_env.scenarios.loading import ScenarioLike, as_scenario
 
 TUNED = "-tuned"
 PLANNERS = ("reliability", "alarm", "grouping")
+# For a name that is missing just because of how many kinds of part there are, what to use.
+ONE_KIND_ONLY = {"rul": "separate", "opportunistic": "separate"}
+SEVERAL_KINDS_ONLY = {"separate": "milp"}
 
 
 class Recipe(NamedTuple):
@@ -34,6 +40,8 @@ class Recipe(NamedTuple):
     inherits: tuple[str, ...] = ()
     # Another name for the baseline that it inherits from, and so for that one's tuned form too.
     is_alias: bool = False
+    # Settings that are worked out from the scenario, where no table gives them.
+    defaults: Callable[[Any], Mapping[str, Any]] | None = None
 
 
 def recipes(scenario: Scenario) -> dict[str, Recipe]:
@@ -50,7 +58,9 @@ def recipes(scenario: Scenario) -> dict[str, Recipe]:
 def _fleet_recipes(scenario: FleetScenario) -> dict[str, Recipe]:
     controls = {name: Recipe(partial(BlindAnswers, chance=each)) for name, each in CONTROLS.items()}
     if len(scenario.part_kinds) > 1:
-        return controls
+        names = ("corrective", "preventive", "alarm", "separate")
+        by_kind = dict.fromkeys(names, Recipe(ByKind, ByKindSettings))
+        return by_kind | {"lookahead": Recipe(Lookahead, LookaheadSettings)} | controls
     return _one_kind_recipes(_alone(scenario)) | controls
 
 
@@ -59,6 +69,8 @@ def _alone(scenario: FleetScenario) -> OneKindScenario:
 
 
 def _one_kind_recipes(scenario: OneKindScenario) -> dict[str, Recipe]:
+    # No paper has settings for Weibull lives, so theirs are worked out.
+    is_weibull = scenario.lives.source == "weibull"
     planner = scenario.agents.get("milp", {}).get("planner", PLANNERS[0])
     if planner not in PLANNERS:
         raise InputError(
@@ -71,6 +83,8 @@ def _one_kind_recipes(scenario: OneKindScenario) -> dict[str, Recipe]:
             found["preventive"] = Recipe(
                 lambda scenario, _: PriorityRules(scenario, preventive=True)
             )
+        elif is_weibull:
+            found["preventive"] = Recipe(FixedAge, AgeSettings, defaults=age_defaults)
     elif planner == "grouping":
         found["preventive"] = Recipe(
             partial(Grouping, groups=False), AgeGroupingSettings, ("milp",)
@@ -80,17 +94,26 @@ def _one_kind_recipes(scenario: OneKindScenario) -> dict[str, Recipe]:
         )
     else:
         found["preventive"] = Recipe(FixedAge, AgeSettings)
-    found["alarm"] = Recipe(Alarm, AlarmSettings)
+    found["alarm"] = Recipe(Alarm, AlarmSettings, defaults=alarm_defaults if is_weibull else None)
     if planner == "grouping":
         found["rul"] = Recipe(partial(Grouping, groups=False), GroupingSettings, ("milp",))
     return found | {
         "milp": {
-            "reliability": Recipe(ReliabilityMilp, ReliabilitySettings),
-            "alarm": Recipe(Alarm, AlarmSettings, ("alarm",), is_alias=True),
+            "reliability": Recipe(_papers_milp, ReliabilitySettings),
+            "alarm": found["alarm"]._replace(inherits=("alarm",), is_alias=True),
             "grouping": Recipe(partial(Grouping, groups=True), GroupingSettings),
         }[planner],
         "lookahead": Recipe(Lookahead, LookaheadSettings),
     }
+
+
+def _papers_milp(scenario: OneKindScenario, settings: ReliabilitySettings) -> Policy:
+    if scenario.slots.notice_days or scenario.components > MAX_COMPONENTS:
+        raise InputError(
+            f"scenario {scenario.name}: the reliability MILP needs slots.notice_days = 0 and "
+            f'at most {MAX_COMPONENTS} components; set agents.milp.planner = "alarm" instead'
+        )
+    return ReliabilityMilp(scenario, settings)
 
 
 def _dispatch_recipes(scenario: Scenario) -> dict[str, Recipe]:
@@ -118,9 +141,25 @@ _RECIPES: dict[str, Callable[[Any], dict[str, Recipe]]] = {
 }
 
 
+def require_fitting_kinds(name: str, scenario: Scenario) -> None:
+    """Refuse a baseline that is for another number of kinds of part, and name one that fits."""
+    if not isinstance(scenario, FleetScenario):
+        return
+    kinds = len(scenario.part_kinds)
+    if instead := (ONE_KIND_ONLY if kinds > 1 else SEVERAL_KINDS_ONLY).get(
+        name.removesuffix(TUNED)
+    ):
+        has, needs = (f"{kinds} kinds", "one") if kinds > 1 else ("one kind", "several")
+        raise InputError(
+            f"scenario {scenario.name} has {has} of part, and {name} is for {needs}; "
+            f"use {instead} instead"
+        )
+
+
 def recipe_of(name: str, scenario: Scenario) -> Recipe:
     known = recipes(scenario)
     if name not in known:
+        require_fitting_kinds(name, scenario)
         raise InputError(
             f"scenario {scenario.name} has no baseline {name!r}, {suggest(name, known)}"
         )
@@ -130,12 +169,18 @@ def recipe_of(name: str, scenario: Scenario) -> Recipe:
 def settings_of(name: str, scenario: Scenario, **changes: Any) -> Any:
     """A baseline's checked settings: those it inherits, its own table, and then `changes`."""
     recipe = recipe_of(name, scenario)
+    origin, tables = f"scenario {scenario.name}, agents.{name}", (*recipe.inherits, name)
     values: dict[str, Any] = {}
-    for table in (*recipe.inherits, name):
+    if recipe.settings is ByKindSettings and isinstance(scenario, FleetScenario):
+        layers = [*(scenario.agents.get(table, {}) for table in tables), changes]
+        return ByKindSettings.read(tables[0], scenario, layers, origin)
+    if recipe.defaults and isinstance(scenario, FleetScenario):
+        values |= recipe.defaults(_alone(scenario))
+    for table in tables:
         values |= scenario.agents.get(table, {})
         if table == "milp" and isinstance(scenario, FleetScenario):
             values.pop("planner", None)
-    return validate(recipe.settings, values | changes, f"scenario {scenario.name}, agents.{name}")
+    return validate(recipe.settings, values | changes, origin)
 
 
 def make_baseline(name: str, scenario: ScenarioLike, **changes: Any) -> Policy:

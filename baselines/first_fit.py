@@ -1,10 +1,9 @@
 """Book tasks one by one, for when a solver has failed to book them together."""
 
-from collections import Counter, defaultdict
-
 import numpy as np
 
 from baselines.assignment import UNPLACED
+from baselines.hangar import by_day
 from baselines.outlook import has_room
 from fleet_env.fleet.scenario import Slots
 from fleet_env.scenarios.schema import as_number
@@ -18,9 +17,7 @@ def first_fit(
     The task whose favourite comes soonest chooses first. A column of `penalties` past those of
     `waits` is the generic slot. `bookings`, (aircraft, component), are the days to those that stay.
     """
-    booked: dict[float, Counter[int]] = defaultdict(Counter)
-    for tail, position in np.argwhere(np.isfinite(bookings)).tolist():
-        booked[bookings[tail, position]][tail] += 1
+    booked = by_day(bookings)
     in_generic: set[int] = set()
     days = np.column_stack([waits, np.zeros(len(waits))])
     favourites = days[np.arange(len(days)), penalties.argmin(axis=1)]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from baselines.hangar import Taken
 from baselines.scheduler import Scheduler, ScheduleSettings
 from baselines.settings import AgeSettings
 from fleet_env.fleet.observation import Observation
@@ -14,10 +15,10 @@ class FixedAge(Scheduler):
 
     def __init__(self, scenario: OneKindScenario, settings: AgeSettings) -> None:
         super().__init__(scenario, ScheduleSettings(period_days=1, late_penalty=1))
-        self._age = settings.age
+        self._age = settings.due_ages(scenario)
 
-    def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
-        actions = super().act(observations, masks)
+    def choose(self, seen: Observation, taken: Taken) -> np.ndarray:
+        actions = super().choose(seen, taken)
         if today_never_pays(self.scenario, *self.scenario.part_kinds.values()):
             actions[actions == REPLACE_TODAY] = LEAVE  # wait for another slot to be listed
         return actions

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from baselines.assignment import UNPLACED
 from baselines.first_fit import first_fit
+from baselines.hangar import Taken
 from baselines.outlook import open_waits
 from baselines.planner import FleetPlanner
 from baselines.settings import AgeSettings, RollingSettings
@@ -16,7 +17,7 @@ from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.scenario import OneKindScenario, Slots
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
 from fleet_env.prognostics.distribution import rul_quantile
-from fleet_env.scenarios.schema import Money
+from fleet_env.scenarios.schema import Money, as_number
 
 
 class GroupingSettings(RollingSettings):
@@ -31,8 +32,7 @@ class GroupingSettings(RollingSettings):
     late_penalty: Money = 1.0
     """c3, for each day from today to a slot that is too late."""
 
-    @classmethod
-    def tunable(cls, scenario: OneKindScenario) -> dict[str, list[Any]]:
+    def tunable(self, scenario: OneKindScenario) -> dict[str, list[Any]]:
         longest = scenario.slots.known_days - scenario.slots.notice_days
         return {
             "quantile": [0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01, 1e-3, 1e-4, 1e-6, 1e-9],
@@ -51,28 +51,27 @@ class Grouping(FleetPlanner):
     The paper's four forms differ in what makes a part due, and in whether they count the set-up.
     """
 
-    scenario: OneKindScenario
-
     def __init__(self, scenario: OneKindScenario, settings: GroupingSettings, groups: bool) -> None:
         super().__init__(scenario)
         self._settings = settings
         self._set_up = scenario.costs.own_slot * groups
 
-    def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
+    def choose(self, seen: Observation, taken: Taken) -> np.ndarray:
         self._today += 1
-        actions = np.zeros((len(observations), self.scenario.parts), np.int64)
+        actions = self.no_actions(taken)
         if self._today % self._settings.period_days == 0:
-            seen = self.layout.read(observations)
-            self._plan(seen, actions.reshape(seen.age.shape))
+            self._plan(seen, taken, actions)
+        elif self.intended is not None:
+            self.intended -= 1
         return actions
 
     def _days_left(self, seen: Observation) -> np.ndarray:
         if isinstance(self._settings, AgeGroupingSettings):
-            return np.where(seen.failed, 0, self._settings.age - 1 - seen.age)
+            return np.where(seen.failed, 0, self._settings.due_ages(self.scenario) - 1 - seen.age)
         days = rul_quantile(seen.rul, seen.rul_low, seen.rul_high, self._settings.quantile)
         return np.where(seen.rul_low < self.scenario.lives.horizon, days, np.inf)
 
-    def _plan(self, seen: Observation, actions: np.ndarray) -> None:
+    def _plan(self, seen: Observation, taken: Taken, actions: np.ndarray) -> None:
         settings, slots, days_left = self._settings, self.scenario.slots, self._days_left(seen)
         end = slots.notice_days + settings.window_days
         due = (days_left < end) & np.isinf(seen.booking_wait)
@@ -82,15 +81,18 @@ class Grouping(FleetPlanner):
         waits = np.where(usable, waits, 0).astype(int)
         penalties = np.where(usable, self._penalties(waits, days_left[due]), np.inf)
         columns = np.full(len(tails), UNPLACED)
+        bookings = taken.along_with(seen.booking_wait)
         for fleet in np.unique(fleets):
             own = fleets == fleet
             tasks = (tails[own], waits[own], penalties[own])
-            rule = partial(first_fit, *tasks, seen.booking_wait[fleet], slots)
-            columns[own] = self.solve_or(
-                fleet, partial(schedule, *tasks, self._set_up, slots), rule
-            )
-        soon = waits[np.arange(len(tails)), columns] < slots.notice_days + settings.period_days
-        actions[due] = np.where(soon & (columns != UNPLACED), REPLACE_TODAY + columns, LEAVE)
+            solve = partial(schedule, *tasks, self._set_up, slots, bookings[fleet])
+            rule = partial(first_fit, *tasks, bookings[fleet], slots)
+            columns[own] = self.solve_or(fleet, solve, rule)
+        days = np.where(columns == UNPLACED, np.inf, waits[np.arange(len(tails)), columns])
+        soon = days < slots.notice_days + settings.period_days
+        actions[due] = np.where(soon, REPLACE_TODAY + columns, LEAVE)
+        self.intended = np.full(due.shape, np.inf)
+        self.intended[due] = np.where(soon, np.inf, days)
 
     def _penalties(self, waits: np.ndarray, days_left: np.ndarray) -> np.ndarray:
         """(task, slot): Eq. 6."""
@@ -113,12 +115,26 @@ class Visits(NamedTuple):
     variables: np.ndarray
     tails: np.ndarray
     days: np.ndarray
+    booked: np.ndarray  # (visit, aircraft): the tasks that are booked on its day
+
+    @property
+    def held(self) -> np.ndarray:
+        """The tasks that are booked in each."""
+        return self.booked[np.arange(len(self.tails)), self.tails]
 
 
 def schedule(
-    tails: np.ndarray, waits: np.ndarray, penalties: np.ndarray, set_up: float, slots: Slots
+    tails: np.ndarray,
+    waits: np.ndarray,
+    penalties: np.ndarray,
+    set_up: float,
+    slots: Slots,
+    bookings: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Each task's column of (task, slot) `waits` at the least cost (Eq. 5), or `UNPLACED`."""
+    """Each task's column of (task, slot) `waits` at the least cost (Eq. 5), or `UNPLACED`.
+
+    `bookings`, (aircraft, place), are the days to those that stay.
+    """
     tasks, columns = np.nonzero(np.isfinite(penalties))
     chosen = np.full(len(tails), UNPLACED)
     if not len(tasks):
@@ -130,10 +146,11 @@ def schedule(
     program = Program()
     placed = Placements(program.add_variables(costs - prize), tasks, visit_of)
     set_ups = program.add_variables(np.full(len(keys), set_up))
-    visits = Visits(set_ups, keys % aircraft, keys // aircraft)
+    days, bookings = keys // aircraft, np.empty((aircraft, 0)) if bookings is None else bookings
+    visits = Visits(set_ups, keys % aircraft, days, (bookings == days[:, None, None]).sum(axis=2))
     program.add_rows(tasks, placed.variables, high=1)
     program.require(np.arange(len(tasks)), placed.variables, set_ups[visit_of])  # Eq. 11
-    if slots.tasks_per_visit != "unlimited" and slots.tasks_per_visit < np.bincount(visit_of).max():
+    if as_number(slots.tasks_per_visit) < (np.bincount(visit_of) + visits.held).max():
         _limit_visits(program, placed, visits, slots.tasks_per_visit)
     _limit_days(program, placed, visits, slots)
     picked = program.solve()[placed.variables] > 0
@@ -143,7 +160,7 @@ def schedule(
 
 def _limit_visits(program: Program, placed: Placements, visits: Visits, most: int) -> None:
     """At most so many tasks a visit."""
-    program.require(placed.visit_of, placed.variables, visits.variables, holds=most)
+    program.require(placed.visit_of, placed.variables, visits.variables, holds=most - visits.held)
     # Visits come whole. Saying what an aircraft's last one holds spares much branching.
     for tail in np.unique(visits.tails):
         own_visits = visits.tails == tail
@@ -157,7 +174,10 @@ def _limit_visits(program: Program, placed: Placements, visits: Visits, most: in
 
 def _limit_days(program: Program, placed: Placements, visits: Visits, slots: Slots) -> None:
     """Eq. 8, and the limit on tasks a day."""
+    firsts = np.unique(visits.days, return_index=True)[1]
     if slots.aircraft_per_day != "unlimited":
-        program.add_rows(visits.days, visits.variables, high=slots.aircraft_per_day)
+        places = slots.aircraft_per_day - np.count_nonzero(visits.booked[firsts], axis=1)
+        program.add_rows(visits.days, visits.variables, visits.held == 0, high=places)
     if slots.tasks_per_day != "unlimited":
-        program.add_rows(visits.days[placed.visit_of], placed.variables, high=slots.tasks_per_day)
+        tasks = slots.tasks_per_day - visits.booked[firsts].sum(axis=1)
+        program.add_rows(visits.days[placed.visit_of], placed.variables, high=tasks)

@@ -6,8 +6,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from baselines.one_kind import OneKindPolicy
 from baselines.solver import SolverError
-from fleet_env.policy import FleetPolicy, Policy
+from fleet_env.policy import Policy
 
 Plan = TypeVar("Plan")
 
@@ -26,7 +27,7 @@ class Planner(Policy):
             return rule()
 
 
-class FleetPlanner(Planner, FleetPolicy):
+class FleetPlanner(Planner, OneKindPolicy):
     def reset(self, seeds: Sequence[int]) -> None:
         super().reset(seeds)
         self._today = -1

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselines.hangar import Taken
+from baselines.one_kind import OneKindPolicy
 from baselines.outlook import has_room, open_waits, stock_outlook
 from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.scenario import OneKindScenario
 from fleet_env.fleet.state import REPLACE_TODAY
-from fleet_env.policy import FleetPolicy
 from fleet_env.scenarios.schema import as_number
 
 
@@ -23,7 +24,7 @@ class Visit(NamedTuple):
     broken: list[int]
 
 
-class PriorityRules(FleetPolicy):
+class PriorityRules(OneKindPolicy):
     """Repair only what has failed, the aircraft nearest to being grounded first.
 
     An aircraft with no redundancy left gets enough new units to have some again, leased if need be:
@@ -32,21 +33,18 @@ class PriorityRules(FleetPolicy):
     own slot. Where failed parts are replaced at once, this is running to failure.
     """
 
-    scenario: OneKindScenario
-
     def __init__(self, scenario: OneKindScenario, preventive: bool) -> None:
         super().__init__(scenario)
         self._preventive = preventive
         self._critical = max(1, scenario.redundancy)
 
-    def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
-        seen = self.layout.read(observations)
-        actions = np.zeros(seen.failed.shape, np.int64)
+    def choose(self, seen: Observation, taken: Taken) -> np.ndarray:
+        actions = self.no_actions(taken)
         if seen.failed.any():
             broken = seen.failed & np.isinf(seen.booking_wait)
             deadline = self._deadline(seen, broken)
             waits, stock = open_waits(seen), stock_outlook(seen, 0)
-            soonest = waits.min(axis=2)
+            soonest, bookings = waits.min(axis=2), taken.along_with(seen.booking_wait)
             # A slot is taken at the last moment, so that the stock of that day decides.
             due = (soonest == self.scenario.slots.notice_days) | (soonest > deadline)
             concerned = broken.sum(axis=2) >= (1 if self._preventive else self._critical)
@@ -54,8 +52,9 @@ class PriorityRules(FleetPolicy):
                 tails = np.flatnonzero(concerned[fleet])
                 tails = tails[np.argsort(deadline[fleet, tails], kind="stable")]
                 visits = self._visits(tails, waits[fleet], broken[fleet], deadline[fleet])
-                self._allot(visits, stock[fleet], seen.booking_wait[fleet], actions[fleet])
-        return actions.reshape(len(actions), -1)
+                spare = _spare_units(stock[fleet], seen.booking_wait[fleet], visits)
+                self._allot(visits, spare, bookings[fleet], actions[fleet])
+        return actions
 
     def _deadline(self, seen: Observation, broken: np.ndarray) -> np.ndarray:
         """Days to the last repair that would keep each aircraft flying; -1 if it is grounded."""
@@ -82,12 +81,11 @@ class PriorityRules(FleetPolicy):
         return visits
 
     def _allot(
-        self, visits: list[Visit], stock: np.ndarray, bookings: np.ndarray, action: np.ndarray
+        self, visits: list[Visit], spare: int, bookings: np.ndarray, action: np.ndarray
     ) -> None:
         """Fill in the visits that are due: first the units they need, then those they can spare."""
         slots = self.scenario.slots
         due = [each for each in visits if each.column is None or each.wait == slots.notice_days]
-        spare = _spare_units(stock, bookings, visits)
         booked = Counter(np.nonzero(bookings == slots.notice_days)[0].tolist())
         wanted = [(each, position, True) for each in due for position in each.broken[: each.needed]]
         wanted += [

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from baselines.assignment import UNPLACED, Tasks, assign
 from baselines.first_fit import first_fit
+from baselines.hangar import Taken
 from baselines.planner import FleetPlanner
 from baselines.settings import BaselineSettings
 from fleet_env.fleet.observation import Observation
@@ -29,8 +30,6 @@ class ScheduleSettings(BaselineSettings):
 class Scheduler(FleetPlanner):
     """Every `period_days`, assigns each component that has a target day to one slot (Eq. 7-10)."""
 
-    scenario: OneKindScenario
-
     def __init__(self, scenario: OneKindScenario, settings: ScheduleSettings) -> None:
         super().__init__(scenario)
         self._schedule = settings
@@ -42,31 +41,29 @@ class Scheduler(FleetPlanner):
     def targets(self, seen: Observation) -> np.ndarray:
         """(fleet, aircraft, component): days to the target, or inf for nothing to schedule."""
 
-    def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
-        seen = self.layout.read(observations)
+    def choose(self, seen: Observation, taken: Taken) -> np.ndarray:
         self._today += 1
         self.watch(seen)
-        actions = np.zeros((len(observations), self.scenario.parts), np.int64)
+        actions = self.no_actions(taken)
         if self._today % self._schedule.period_days == 0:
-            self._plan(seen, actions.reshape(seen.booking_wait.shape))
+            self._plan(seen, taken, actions)
         return actions
 
-    def _plan(self, seen: Observation, actions: np.ndarray) -> None:
+    def _plan(self, seen: Observation, taken: Taken, actions: np.ndarray) -> None:
         slots, targets = self.scenario.slots, self.targets(seen)
         movable = np.isfinite(targets) & (seen.booking_wait >= slots.notice_days)
         fleets, tails, _ = np.nonzero(movable)
-        waits, held = seen.slot_wait[fleets, tails], seen.booking_wait[movable]
+        waits = np.where(taken.full, np.inf, seen.slot_wait)[fleets, tails]
+        held, bookings = seen.booking_wait[movable], taken.along_with(seen.booking_wait)
         penalties = self._penalties(waits, targets[movable], held)
-        fixed = np.where(movable, np.inf, seen.booking_wait)
+        fixed = taken.along_with(np.where(movable, np.inf, seen.booking_wait))
         # Most days, each task's favourite slot already makes a feasible, hence optimal, schedule.
         columns = np.where(np.isfinite(penalties).any(axis=1), penalties.argmin(axis=1), UNPLACED)
         for fleet in np.flatnonzero(self._overloaded(fixed, movable, waits, columns)).tolist():
             own = (fleets == fleet) & (columns != UNPLACED)
             tasks = Tasks(tails[own], waits[own], penalties[own], held[own] < np.inf, fixed[fleet])
             unbooked = np.where(tasks.booked[:, None], np.inf, tasks.penalties)
-            rule = partial(
-                first_fit, tails[own], waits[own], unbooked, seen.booking_wait[fleet], slots
-            )
+            rule = partial(first_fit, tails[own], waits[own], unbooked, bookings[fleet], slots)
             columns[own] = self.solve_or(fleet, partial(assign, tasks, slots), rule)
         generic = columns == waits.shape[1]
         stays = (columns == UNPLACED) | ((_days(waits, columns) == held) & ~generic)
@@ -91,7 +88,8 @@ class Scheduler(FleetPlanner):
         """For each fleet, whether putting the tasks in these columns would break a limit."""
         slots = self.scenario.slots
         bookings, generic = fixed.copy(), np.zeros_like(movable)
-        bookings[movable], generic[movable] = _days(waits, columns), columns == waits.shape[1]
+        bookings[np.nonzero(movable)] = _days(waits, columns)
+        generic[movable] = columns == waits.shape[1]
         over = generic.any(axis=2).sum(axis=1) > as_number(slots.generic_aircraft)
         fleets, tails, _ = booked = np.nonzero(np.isfinite(bookings))
         fleet_days = fleets * slots.known_days + bookings[booked].astype(int)

@@ -7,11 +7,12 @@ from pydantic import Field, model_validator
 
 from fleet_env import Scenario
 from fleet_env.files.validation import Table
+from fleet_env.fleet.scenario import OneKindScenario
+from fleet_env.fleet.world import rates_and_limits
 
 
 class BaselineSettings(Table):
-    @classmethod
-    def tunable(cls, scenario: Any) -> dict[str, list[Any]]:
+    def tunable(self, scenario: Any) -> dict[str, list[Any]]:
         """The values to try for each setting, in the order of the chromosome."""
         return {}
 
@@ -39,8 +40,13 @@ class AgeSettings(BaselineSettings):
     age: int = Field(ge=1)
     """A part is due at this age, whatever its forecast."""
 
-    @classmethod
-    def tunable(cls, scenario: Scenario) -> dict[str, list[Any]]:
+    def due_ages(self, scenario: OneKindScenario) -> np.ndarray:
+        """(aircraft, 1): sooner for one that is used more, and a slot before any life limit."""
+        rates, limits = rates_and_limits(scenario, *scenario.part_kinds.values())
+        latest = np.maximum(limits - scenario.slots.usual_gap, 1)
+        return np.rint(np.minimum(self.age / rates.astype(float), latest))[:, None]
+
+    def tunable(self, scenario: Scenario) -> dict[str, list[Any]]:
         """Ages from half the scenario's to one and a half times it."""
-        age = scenario.agents["preventive"]["age"]
+        age = scenario.agents.get("preventive", {}).get("age", self.age)
         return {"age": sorted({max(1, round(age * share)) for share in steps(0.5, 1.5, 0.01)})}

@@ -122,11 +122,11 @@ class Program:
         users: np.ndarray,
         used: np.ndarray,
         shares: ArrayLike = 1,
-        holds: int = 1,
+        holds: ArrayLike = 1,
     ) -> None:
         """The `users` of row n take their `shares` of the n-th of `used`, which `holds` so much."""
         present = np.unique(rows)
-        weights = np.append(np.full(len(users), shares), np.full(len(present), -holds))
+        weights = np.append(np.full(len(users), shares), -np.full(len(used), holds)[present])
         self.add_rows(np.append(rows, present), np.append(users, used[present]), weights, high=0)
 
     @calling_solver()

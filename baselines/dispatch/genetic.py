@@ -22,8 +22,7 @@ class GeneticSettings(BaselineSettings):
     temperature: float = Field(default=1.0, gt=0)
     cooling: float = Field(default=0.98, gt=0, lt=1)
 
-    @classmethod
-    def tunable(cls, scenario: Scenario) -> dict[str, list[Any]]:
+    def tunable(self, scenario: Scenario) -> dict[str, list[Any]]:
         return {
             "mutation_rate": [0.005, 0.01, 0.02, 0.05, 0.1],
             "temperature": [0.03, 0.1, 0.3, 1.0, 3.0],

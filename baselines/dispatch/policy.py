@@ -24,8 +24,7 @@ class ExactSettings(BaselineSettings):
     life_weight: float = Field(default=0.0, ge=0, le=1000)
     """Adds this x the share of life thrown away to a renewal's price. The paper has none."""
 
-    @classmethod
-    def tunable(cls, scenario: Scenario) -> dict[str, list[Any]]:
+    def tunable(self, scenario: Scenario) -> dict[str, list[Any]]:
         return {"life_weight": steps(0, 10, 0.5)}
 
 

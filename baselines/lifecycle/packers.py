@@ -24,8 +24,7 @@ class PackingSettings(BaselineSettings):
     buffer_days: int = Field(default=4, ge=0)
     """Tasks due so soon after a period are done within it (Eq. 13)."""
 
-    @classmethod
-    def tunable(cls, scenario: LifecycleScenario) -> dict[str, list[Any]]:
+    def tunable(self, scenario: LifecycleScenario) -> dict[str, list[Any]]:
         buffers = range(min(7, scenario.horizon_days - 1))
         periods = range(
             min(7, scenario.horizon_days - len(buffers)), scenario.horizon_days - buffers[-1]

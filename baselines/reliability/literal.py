@@ -112,11 +112,16 @@ def formulate(window: Window) -> tuple[pulp.LpProblem, dict[Any, Any], dict[Any,
     for day in range(window.days):
         own = (day, False)
         tasks = {a: [replaced[a, c, own] for c in components] for a in tails if own in slots[a]}
-        for terms, limit in (
-            ([visits[a, own] for a in tasks], scenario.slots.aircraft_per_day),
-            ([x for each in tasks.values() for x in each], scenario.slots.tasks_per_day),
-            *((each, scenario.slots.tasks_per_visit) for each in tasks.values()),
+        booked, limits = window.booked[day], scenario.slots
+        for terms, used, limit in (
+            (
+                [visits[a, own] for a in tasks if not booked[a]],
+                len(booked),
+                limits.aircraft_per_day,
+            ),
+            ([x for each in tasks.values() for x in each], booked.total(), limits.tasks_per_day),
+            *((each, booked[a], limits.tasks_per_visit) for a, each in tasks.items()),
         ):
-            if len(terms) > as_number(limit):
-                problem += pulp.lpSum(terms) <= limit
+            if len(terms) + used > as_number(limit):
+                problem += pulp.lpSum(terms) <= limit - used
     return problem, visits, replaced

@@ -57,7 +57,8 @@ def _aircraft_options(
     costs, cheapest_first = by_subset.T.tolist(), by_subset.T.argsort(kind="stable").tolist()
     for generic, day in np.argwhere(slots).tolist():
         fee = scenario.costs.generic_slot if generic else scenario.costs.own_slot
-        most = scenario.components if generic else as_number(scenario.slots.tasks_per_visit)
+        room = as_number(scenario.slots.tasks_per_visit) - window.booked[day][tail]
+        most = scenario.components if generic else room
         to_beat = np.inf if critical or not prune else 0.0
         cheapest = {sizes[row]: row for row in reversed(cheapest_first[day])}
         for size, row in sorted(cheapest.items()):

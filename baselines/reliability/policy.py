@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from pydantic import Field, field_validator, model_serializer
 
+from baselines.hangar import Taken
 from baselines.planner import FleetPlanner
 from baselines.reliability.fast import Plan, late_plan, most_urgent_first, plan_window
 from baselines.reliability.window import Window, build_windows
 from baselines.settings import RollingSettings
-from fleet_env import InputError
+from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.scenario import OneKindScenario
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
 
@@ -51,8 +52,7 @@ class ReliabilitySettings(RollingSettings):
         unused = [("solver", None), ("write_lp", None), ("lp_plans", 1)]
         return dict(item for item in dump(self).items() if item not in unused)
 
-    @classmethod
-    def tunable(cls, scenario: OneKindScenario) -> dict[str, list[Any]]:
+    def tunable(self, scenario: OneKindScenario) -> dict[str, list[Any]]:
         return {
             # Lower still, `quiet_risk` alone makes aircraft critical, and solving takes far longer.
             "risk": [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5],
@@ -64,15 +64,8 @@ class ReliabilitySettings(RollingSettings):
 class ReliabilityMilp(FleetPlanner):
     """The cheapest plan that keeps each aircraft's risk of being grounded below `risk`."""
 
-    scenario: OneKindScenario
-
     def __init__(self, scenario: OneKindScenario, settings: ReliabilitySettings) -> None:
         super().__init__(scenario)
-        if scenario.slots.notice_days or scenario.components > MAX_COMPONENTS:
-            raise InputError(
-                f"scenario {scenario.name}: the reliability MILP needs slots.notice_days = 0 and "
-                f'at most {MAX_COMPONENTS} components; set agents.milp.planner = "alarm" instead'
-            )
         self._settings = settings
 
     def reset(self, seeds: Sequence[int]) -> None:
@@ -80,26 +73,38 @@ class ReliabilityMilp(FleetPlanner):
         self._seeds = seeds
         self.counts = {"late_plans": np.zeros(len(seeds))} | self.counts
 
-    def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
-        seen, settings = self.layout.read(observations), self._settings
+    def choose(self, seen: Observation, taken: Taken) -> np.ndarray:
         self._today += 1
-        day = self._today % settings.period_days
+        day = self._today % self._settings.period_days
         if day == 0:
-            self._planned_on = np.full(seen.age.shape, -1)
-            windows = build_windows(
-                self.scenario, seen, settings.window_days, settings.risk, settings.quiet_risk
-            )
-            for fleet, window in enumerate(windows):
-                solve = partial(self._plan, fleet, window)
-                plan = self.solve_or(fleet, solve, partial(most_urgent_first, window))
-                self.counts["late_plans"][fleet] += plan.late
-                for visit in plan.visits:
-                    self._planned_on[fleet, visit.tail, list(visit.components)] = visit.day
-        # A part younger than the plan took the place of one that failed, and needs no replacing.
-        due = self._planned_on == day
+            self._plan_all(seen, taken)
+        waits, notice = self._planned_on - day, self.scenario.slots.notice_days
+        actions, due = self.no_actions(taken), waits == notice * self._in_own_slot
         if due.any():
-            due &= seen.age >= day
-        return np.where(due, REPLACE_TODAY, LEAVE).reshape(len(due), -1)
+            # A part younger than the plan took the place of one that failed, and can stay.
+            due &= (seen.age >= day) & np.isinf(seen.booking_wait)
+            actions[due] = REPLACE_TODAY
+            if notice:
+                closing = (seen.slot_wait == notice) & (seen.slot_room > 0)
+                choice = np.where(
+                    closing.any(axis=2), REPLACE_TODAY + closing.argmax(axis=2), LEAVE
+                )
+                actions = np.where(due & self._in_own_slot, choice[..., None], actions)
+        self.intended = np.where(self._in_own_slot & (waits > notice), waits, np.inf)
+        return actions
+
+    def _plan_all(self, seen: Observation, taken: Taken) -> None:
+        settings, shape = self._settings, seen.age.shape
+        self._planned_on, self._in_own_slot = np.full(shape, -1), np.zeros(shape, bool)
+        risks = (settings.risk, settings.quiet_risk)
+        windows = build_windows(self.scenario, seen, settings.window_days, *risks, taken)
+        for fleet, window in enumerate(windows):
+            solve = partial(self._plan, fleet, window)
+            plan = self.solve_or(fleet, solve, partial(most_urgent_first, window))
+            self.counts["late_plans"][fleet] += plan.late
+            for visit in plan.visits:
+                parts = (fleet, visit.tail, list(visit.components))
+                self._planned_on[parts], self._in_own_slot[parts] = visit.day, not visit.generic
 
     def _plan(self, fleet: int, window: Window) -> Plan:
         settings = self._settings

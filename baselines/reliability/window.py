@@ -1,12 +1,13 @@
 """One planning window as plain data, which both the fast and the literal model solve."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from baselines.hangar import Taken, by_day
 from baselines.outlook import open_waits, stock_outlook
 from baselines.reliability.grounding import grounding_risk, sufficient_subsets
 from fleet_env.fleet.observation import Observation
@@ -43,6 +44,7 @@ class Window:
     critical: dict[int, Critical]
     leased: int  # units on lease last night
     stock: np.ndarray  # (day 0 to PH + repair time): spares less leases, were nothing replaced
+    booked: defaultdict[float, Counter[int]]  # the tasks in each day's own slots, by aircraft
 
     @property
     def more_never_saves_leases(self) -> bool:
@@ -76,17 +78,24 @@ class Window:
         for visit in visits:
             together[visit.day, visit.generic].append(visit)
         limits = []
-        for (_, generic), group in together.items():
+        for (day, generic), group in together.items():
             aircraft = slots.generic_aircraft if generic else slots.aircraft_per_day
-            limits.append((dict.fromkeys(group, 1), as_number(aircraft)))
+            booked = Counter[int]() if generic else self.booked[day]
+            newcomers = {visit: 1 for visit in group if visit.tail not in booked}
+            limits.append((newcomers, as_number(aircraft) - len(booked)))
             if not generic:
                 tasks = {visit: len(visit.components) for visit in group}
-                limits.append((tasks, as_number(slots.tasks_per_day)))
+                limits.append((tasks, as_number(slots.tasks_per_day) - booked.total()))
         return [(weights, limit) for weights, limit in limits if sum(weights.values()) > limit]
 
 
 def build_windows(
-    scenario: OneKindScenario, seen: Observation, days: int, limit: float, quiet_risk: float
+    scenario: OneKindScenario,
+    seen: Observation,
+    days: int,
+    limit: float,
+    quiet_risk: float,
+    taken: Taken | None = None,
 ) -> Iterator[Window]:
     """Each fleet's window. `limit` is the reliability threshold r."""
     ahead = np.arange(days + 1)
@@ -107,6 +116,10 @@ def build_windows(
     cost_rates = repair / np.maximum(seen.age[..., None] + ahead, 1)
     own_slots = (open_waits(seen)[..., None] == ahead[:days]).any(axis=2)
     stock = stock_outlook(seen, days)
+    for fleet, tail, position in np.argwhere(np.isfinite(seen.booking_wait)):
+        day = int(seen.booking_wait[fleet, tail, position])
+        stock[fleet, day : day + scenario.repair_days] -= 1
+    bookings = taken.along_with(seen.booking_wait) if taken else seen.booking_wait
     for fleet, leased in enumerate(seen.leased.astype(int).tolist()):
         yield Window(
             scenario,
@@ -116,6 +129,7 @@ def build_windows(
             critical[fleet],
             leased,
             stock[fleet],
+            by_day(bookings[fleet]),
         )
 
 
@@ -129,4 +143,5 @@ def _failure_risk(
     rul, low, high = forecast
     risk[wearing] = failure_risk(rul, low, high, days)
     risk[seen.failed] = seen.failed_days[seen.failed][:, None] >= -days
+    risk[np.isfinite(seen.booking_wait)] = 0  # it is as good as replaced
     return risk

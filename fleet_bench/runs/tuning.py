@@ -107,7 +107,7 @@ def tune(
             on_progress(generation + done / len(new), search.generations)
         return np.array([known[each] for each in candidates])
 
-    own = settings_of(record.agent, scenario)
+    own = settings_of(record.agent, scenario).model_dump()
     breeder = evolve(
         [len(each) for each in space.values()],
         search.population,
@@ -115,7 +115,7 @@ def tune(
     )
     genomes = next(breeder)
     for generation in range(search.generations):
-        candidates = [tuple(getattr(own, name) for name in space)]
+        candidates = [tuple(own[name] for name in space)]
         candidates += [tuple(map(list.__getitem__, space.values(), genome)) for genome in genomes]
         genomes = breeder.send(costs_of(candidates, generation)[1:])
     on_progress(search.generations, search.generations)

@@ -1,0 +1,58 @@
+"""The policies that one kind of part can be given, and which it gets unless it is told."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+from baselines.alarm import Alarm, AlarmSettings
+from baselines.fixed_age import FixedAge
+from baselines.grouping import Grouping, GroupingSettings
+from baselines.one_kind import OneKindPolicy
+from baselines.priority import PriorityRules
+from baselines.reliability.policy import MAX_COMPONENTS, ReliabilityMilp, ReliabilitySettings
+from baselines.renewal import age_defaults, alarm_defaults
+from baselines.settings import AgeSettings, BaselineSettings
+from fleet_env.fleet.scenario import OneKindScenario
+
+
+class KindPlanner(NamedTuple):
+    build: Callable[[OneKindScenario, Any], OneKindPolicy]
+    settings: type[BaselineSettings] = BaselineSettings
+    defaults: Callable[[OneKindScenario], Mapping[str, Any]] = lambda _: {}
+
+
+def _grouping_defaults(scenario: OneKindScenario) -> dict[str, Any]:
+    """As tuned on `brakes`."""
+    return {"quantile": 1e-4, "period_days": 7}
+
+
+def _reliability_defaults(scenario: OneKindScenario) -> dict[str, Any]:
+    """As tuned on `cooling`."""
+    return {
+        "risk": 0.005,
+        "window_days": min(21 + scenario.slots.notice_days, 365),
+        "period_days": 1,
+    }
+
+
+PLANNERS = {
+    "alarm": KindPlanner(Alarm, AlarmSettings, alarm_defaults),
+    "grouping": KindPlanner(partial(Grouping, groups=True), GroupingSettings, _grouping_defaults),
+    "reliability": KindPlanner(ReliabilityMilp, ReliabilitySettings, _reliability_defaults),
+    "age": KindPlanner(FixedAge, AgeSettings, age_defaults),
+    "corrective": KindPlanner(lambda scenario, _: PriorityRules(scenario, preventive=False)),
+    "preventive": KindPlanner(lambda scenario, _: PriorityRules(scenario, preventive=True)),
+}
+
+
+def usual_planner(agent: str, scenario: OneKindScenario, table: Mapping[str, Any]) -> str:
+    """What an agent does with one kind of part, whose settings are `table`."""
+    replace_on_failure, source = scenario.system.replace_on_failure, scenario.lives.source
+    if agent == "preventive" and (replace_on_failure or "age" in table):
+        return "age"
+    if agent != "separate":
+        return agent
+    # These two were made for their papers' narrow forecasts. On wide ones they replace too soon.
+    if source == "cooling" and not replace_on_failure and scenario.components <= MAX_COMPONENTS:
+        return "reliability"
+    return "grouping" if source == "brakes" else "alarm"
