@@ -4,18 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleet_env import Lives
+from baselines.lookahead.precedents import Precedents, forecast_key
 from fleet_env.fleet.bookings import day_entry, occupy
 from fleet_env.fleet.draws import draw_gap, draw_life
 from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.state import NONE, Record, State
+from fleet_env.fleet.wear import banked_age, days_to_use, give_life
 from fleet_env.fleet.world import World
 from fleet_env.runtime.compilation import kernel
 from fleet_env.runtime.draws import uniform
 from fleet_env.scenarios.schema import UNLIMITED
 
 # Beyond the draws of `fleet_env.fleet.draws`.
-STRATUM, RIVAL = 8, 9
+STRATUM, RIVAL, SAMPLE = 8, 9, 10
 TRIES = 8
 FAR = 2**20  # draws for the present, clear of those that the rollout will make
 
@@ -30,7 +31,7 @@ class Morning(NamedTuple):
     booking_wait: np.ndarray
     slot_wait: np.ndarray
     grounded: np.ndarray
-    stock: np.ndarray
+    stock: np.ndarray  # this and the next two are by kind
     leased: np.ndarray
     returns: np.ndarray
 
@@ -39,6 +40,7 @@ class Morning(NamedTuple):
         def whole(values: np.ndarray, infinite: int = NONE) -> np.ndarray:
             return np.where(np.isinf(values), infinite, values).astype(np.int64)
 
+        stock = whole(seen.stock, UNLIMITED).reshape(len(seen.age), -1)
         return cls(
             whole(seen.age),
             whole(np.where(seen.failed, seen.failed_days, NONE)),
@@ -47,39 +49,10 @@ class Morning(NamedTuple):
             whole(seen.booking_wait),
             whole(seen.slot_wait),
             whole(seen.grounded),
-            whole(seen.stock, UNLIMITED),
-            whole(seen.leased),
-            whole(seen.returns),
+            stock,
+            whole(seen.leased).reshape(stock.shape),
+            whole(seen.returns).reshape(*stock.shape, seen.returns.shape[-1]),
         )
-
-
-class Precedents(NamedTuple):
-    """Every day of every train life, grouped by its forecast, with what came of it."""
-
-    rows: np.ndarray  # into the forecasts; within a group, the soonest failure first
-    days_left: np.ndarray
-    groups: np.ndarray  # (forecast in whole days): its first and last place, exclusive
-    residual: np.ndarray  # (age): the mean of the days that a life of that age has left
-
-    @classmethod
-    def of(cls, lives: Lives, horizon: int) -> "Precedents":
-        rows, left = lives.days_below(horizon)
-        keys = np.rint(lives.forecasts[rows, :2].mean(axis=1))
-        order = np.lexsort((left, keys))
-        present, firsts, counts = np.unique(keys[order], return_index=True, return_counts=True)
-        groups = np.zeros((horizon + 1, 2), np.int64)
-        if len(present):
-            nearest = np.rint(np.interp(range(horizon + 1), present, range(len(present))))
-            groups = np.column_stack([firsts, firsts + counts])[nearest.astype(int)]
-        outlasting = np.bincount(lives.length)[::-1].cumsum()[::-1][1:]
-        residual = outlasting[::-1].cumsum()[::-1] / outlasting
-        return cls(rows[order], left[order], groups, residual)
-
-
-def with_perfect_forecasts(lives: Lives, horizon: int) -> Lives:
-    countdown = np.arange(horizon, dtype=np.float32)[::-1, None].repeat(3, axis=1)
-    shown = np.minimum(lives.length, horizon)
-    return Lives(lives.length, lives.length - shown, horizon - shown, countdown)
 
 
 @kernel
@@ -89,12 +62,13 @@ def lay_out(
     """Fill a state of one fleet with all that is seen, from `first_tail` on. Today is day 0."""
     record, schedule = state.fleets[0], state.schedule[0]
     record.key, record.today, record.cost = key, 0, 0
-    state.pools[0, 0].stock, state.pools[0, 0].leased = morning.stock[fleet], morning.leased[fleet]
     for load in schedule:
         load.tasks, load.visits = 0, 0
-    for day in range(state.returns.shape[2]):
-        is_shown = 0 < day <= morning.returns.shape[1]
-        state.returns[0, 0, day] = morning.returns[fleet, day - 1] if is_shown else 0
+    for number, pool in enumerate(state.pools[0]):
+        pool.stock, pool.leased = morning.stock[fleet, number], morning.leased[fleet, number]
+        shown = morning.returns[fleet, number]
+        for day in range(state.returns.shape[2]):
+            state.returns[0, number, day] = shown[day - 1] if 0 < day <= len(shown) else 0
     for tail, slots in enumerate(state.slots[0]):
         aircraft, seen = state.aircraft[0, tail], first_tail + tail
         aircraft.grounded, aircraft.slots_drawn, last = morning.grounded[fleet, seen], 0, 0
@@ -104,10 +78,12 @@ def lay_out(
                 gap = draw_gap(world, key, seen, FAR + column)
                 slot.day = max(last + gap, world.rules[0].known_days)
             last = max(0, slot.day)
+        number = 0
         for position, part in enumerate(state.parts[0, tail]):
+            number += position == world.kinds[number].stop
             failed_days = morning.failed_days[fleet, seen, position]
             part.installed_on, part.lives_drawn = -morning.age[fleet, seen, position], 0
-            part.rate, part.limit = world.wear[seen, 0].rate, world.wear[seen, 0].limit
+            part.rate, part.limit = world.wear[seen, number].rate, world.wear[seen, number].limit
             part.fails_on = FAR if failed_days == NONE else -1 - failed_days
             part.booked_on = morning.booking_wait[fleet, seen, position]
             occupy(slots, schedule, part.booked_on, 1)
@@ -128,34 +104,45 @@ def draw_remaining_lives(
 
     As `share` goes evenly from 0 to 1 over the samples, each part meets its precedents evenly.
     """
-    horizon = world.kinds[0].horizon
-    for tail, position in np.ndindex(state.parts.shape[1:]):
-        part, seen = state.parts[0, tail, position], first_tail + tail
-        if part.fails_on < 0:
-            continue
-        rul, low = morning.rul[fleet, seen, position], morning.rul_low[fleet, seen, position]
-        group = precedents.groups[round((rul + low) / 2)]
-        if rul >= horizon or group[0] == group[1]:
-            _draw_quiet_life(world, part, state.fleets[0].key, tail, position)
-            continue
-        # An odd stride keeps one part's early failures from always meeting another's.
-        stride = 1 + 2 * int(16 * uniform(strata_key, STRATUM, tail, position, 0))
-        place = (share * stride + uniform(strata_key, STRATUM, tail, position, 1)) % 1
-        at = group[0] + int(place * (group[1] - group[0]))
-        part.wears_from, part.first_row = 0, precedents.rows[at]
-        part.fails_on = precedents.days_left[at]
+    for tail, number in np.ndindex(state.parts.shape[1], len(world.kinds)):
+        kind, seen = world.kinds[number], first_tail + tail
+        for position in range(kind.first, kind.stop):
+            part = state.parts[0, tail, position]
+            if part.fails_on < 0:
+                continue
+            rul, low = morning.rul[fleet, seen, position], morning.rul_low[fleet, seen, position]
+            key = forecast_key(kind, part, 0, rul, low)
+            first, stop = precedents.groups[number, max(key, 0)]
+            if key == NONE or first == stop:
+                tries = 1 if first == stop else TRIES
+                _draw_quiet_life(world, kind, part, state.fleets[0].key, tail, position, tries)
+                continue
+            # An odd stride keeps one part's early failures from always meeting another's.
+            stride = 1 + 2 * int(16 * uniform(strata_key, STRATUM, tail, position, 0))
+            place = (share * stride + uniform(strata_key, STRATUM, tail, position, 1)) % 1
+            at = first + int(place * (stop - first))
+            part.wears_from, part.first_row = 0, kind.first_row + precedents.rows[at]
+            days_left = days_to_use(precedents.days_left[at] + 1, part.rate) - 1
+            part.fails_on = min(days_left, max(0, part.installed_on + part.limit))
 
 
 @kernel
-def _draw_quiet_life(world: World, part: Record, key: np.uint64, tail: int, position: int) -> None:
-    """One of the part's age that shows no wear yet, if a few tries find one."""
-    age = min(-part.installed_on, world.lives[-1].length - 1)
-    for attempt in range(TRIES):
-        life = draw_life(world, world.kinds[0], key, tail, position, FAR + attempt, age)
-        part.wears_from, part.fails_on = life.onset - age, life.length - 1 - age
-        part.first_row = life.first_row
+def _draw_quiet_life(
+    world: World, kind: Record, part: Record, key: np.uint64, tail: int, position: int, tries: int
+) -> None:
+    """One of the part's age that shows no wear yet, if a few tries find one.
+
+    A part that is older than any life gets the last day of the longest.
+    """
+    installed_on, longest = part.installed_on, world.lives[kind.stop_life - 1].length
+    part.installed_on = max(installed_on, 1 - days_to_use(longest, part.rate), -part.limit)
+    age = min(banked_age(part, -part.installed_on), longest - 1)
+    for attempt in range(tries):
+        life = draw_life(world, kind, key, tail, position, FAR + attempt, age)
+        give_life(part, life)
         if life.onset > age or world.forecasts[life.first_row + age - life.onset, 0] >= 0.999:
-            return
+            break
+    part.installed_on = installed_on
 
 
 @kernel

@@ -65,7 +65,7 @@ def follow_rule(
         for _ in range(min(doomed - tolerated(kind), free, units)):
             action[_most_urgent(parts, fleet.today, trusted, wait, action)] = 1 + column
     if not kind.replace_on_failure and (column != NONE or rules.generic_aircraft):
-        for _ in range(_must_replace(kind, parts, fleet.today, action)):
+        for _ in range(must_replace(kind, parts, fleet.today, action)):
             position = _most_urgent(parts, fleet.today, trusted, 0, action)
             action[position] = REPLACE_TODAY if rules.generic_aircraft else 1 + column
 
@@ -86,7 +86,7 @@ def _most_urgent(
 
 
 @kernel
-def _must_replace(rules: Record, parts: np.ndarray, today: int, action: np.ndarray) -> int:
+def must_replace(rules: Record, parts: np.ndarray, today: int, action: np.ndarray) -> int:
     """How many failed parts must go for the aircraft not to be grounded tomorrow."""
     failed = too_long = 0
     for position, part in enumerate(parts):
@@ -94,3 +94,14 @@ def _must_replace(rules: Record, parts: np.ndarray, today: int, action: np.ndarr
             failed += 1
             too_long += part.fails_on + rules.grace_days <= today
     return max(failed - rules.redundancy, too_long - max(0, rules.redundancy - 1))
+
+
+@kernel
+def rank(values: np.ndarray, order: np.ndarray) -> None:
+    """Fill `order` with the places of `values`, least first."""
+    for index, value in enumerate(values):
+        place = index
+        while place and values[order[place - 1]] > value:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = index

@@ -1,17 +1,19 @@
-"""Try each of an aircraft's choices on the same sampled futures, and take the cheapest."""
+"""The plain search: try an aircraft's choices on the same futures, and take the cheapest."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from baselines.lookahead.futures import (
-    Morning,
-    Precedents,
-    add_rivals,
-    draw_remaining_lives,
-    lay_out,
+from baselines.lookahead.futures import SAMPLE, Morning, add_rivals, draw_remaining_lives, lay_out
+from baselines.lookahead.precedents import Precedents
+from baselines.lookahead.rule import (
+    closing_slot,
+    follow_rule,
+    next_chance,
+    rank,
+    tolerated,
+    trusted_days,
 )
-from baselines.lookahead.rule import closing_slot, follow_rule, next_chance, tolerated, trusted_days
 from fleet_env.fleet.bookings import occupy, room
 from fleet_env.fleet.day import run_day
 from fleet_env.fleet.state import LEAVE, NONE, State
@@ -19,7 +21,6 @@ from fleet_env.fleet.world import World
 from fleet_env.runtime.compilation import kernel
 from fleet_env.runtime.draws import uniform
 
-SAMPLE = 10
 # With more parts in question than this, only the most urgent n are tried, for each n.
 ALL_SUBSETS_UP_TO = 3
 
@@ -36,6 +37,7 @@ class Search(NamedTuple):
 class Simulation(NamedTuple):
     world: World
     precedents: Precedents
+    residual: np.ndarray  # (age): the mean of the days that a life of that age has left
     real: State  # one whole fleet, as seen
     imagined: State  # likewise, or one aircraft
 
@@ -117,17 +119,7 @@ def _rank_aircraft(
         scratch.trusted[tail, position] = trusted
         if morning.failed_days[fleet, tail, position] == NONE:
             scratch.soonest[tail] = min(scratch.soonest[tail], trusted)
-    _rank(scratch.soonest, scratch.queue)
-
-
-@kernel
-def _rank(values: np.ndarray, order: np.ndarray) -> None:
-    for index, value in enumerate(values):
-        place = index
-        while place and values[order[place - 1]] > value:
-            order[place] = order[place - 1]
-            place -= 1
-        order[place] = index
+    rank(scratch.soonest, scratch.queue)
 
 
 @kernel
@@ -141,7 +133,7 @@ def _list_choices(
         simulation.real.schedule[0],
         0,
     )
-    _rank(scratch.trusted[tail], scratch.order)
+    rank(scratch.trusted[tail], scratch.order)
     worn, count = 0, 1
     for position, trusted in enumerate(scratch.trusted[tail]):
         worn += trusted < np.inf
@@ -149,8 +141,8 @@ def _list_choices(
     every_subset = worn <= ALL_SUBSETS_UP_TO
     for number in range(1 << worn if every_subset else worn + 1):
         size, is_new = 0, False
-        for rank, position in enumerate(scratch.order):
-            taken = number >> rank & 1 if every_subset else rank < number
+        for place, position in enumerate(scratch.order):
+            taken = number >> place & 1 if every_subset else place < number
             scratch.choices[count, position] = taken * (1 + column)
             size += taken
             is_new |= scratch.choices[count, position] != by_rule[position]
@@ -223,7 +215,7 @@ def _roll_out(
 @kernel
 def _worth(simulation: Simulation, search: Search, days_left: np.ndarray) -> float:
     """The life left in the parts that an aircraft needs, less what its failed ones will cost."""
-    world, residual, worth = simulation.world, simulation.precedents.residual, 0.0
+    world, residual, worth = simulation.world, simulation.residual, 0.0
     for parts in simulation.imagined.parts[0]:
         for position, part in enumerate(parts):
             days_left[position] = max(0, part.fails_on + 1 - search.days)

@@ -1,0 +1,1 @@
+"""The costed search, whose rule comes from the scenario's costs and lives."""

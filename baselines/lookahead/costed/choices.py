@@ -1,0 +1,98 @@
+"""The alternatives to the rule's action that are worth a trial, and the race between them."""
+
+import numpy as np
+
+from baselines.lookahead.costed.outlook import Aircraft, visit_terms
+from baselines.lookahead.costed.rule import occasion, set_urgency
+from baselines.lookahead.costed.values import OWN
+from baselines.lookahead.rule import closing_slot, rank
+from fleet_env.fleet.state import LEAVE, NONE, REPLACE_TODAY, State
+from fleet_env.fleet.world import World
+from fleet_env.runtime.compilation import kernel
+
+HEAT = 8  # samples between the times that beaten choices are dropped
+# Each choice's costs less those of the rule's, summed over the samples.
+SCORE = np.dtype([("sum", "f8"), ("squares", "f8"), ("margin", "f8"), ("running", "i8")])
+
+
+@kernel
+def list_choices(
+    world: World,
+    real: State,
+    tail: int,
+    aircraft: Aircraft,
+    has_generic: bool,
+    reach_days: int,
+    choices: np.ndarray,
+) -> int:
+    """Add to the rule's action, `choices[0]`, and count them all.
+
+    They are the n most urgent parts, for each n, and the rule's parts without each kind.
+    """
+    by_rule, parts = choices[0], real.parts[0, tail]
+    column, choice, acts = closing_slot(world.rules[0], real, tail), REPLACE_TODAY, False
+    if column != NONE and aircraft.usual_slot == OWN:
+        choice = 1 + column
+    for each in by_rule:
+        acts |= each != LEAVE
+        choice = REPLACE_TODAY if each == REPLACE_TODAY else choice
+    free, wait, is_dear = occasion(world, real, tail, aircraft, has_generic, choice)
+    reach = wait + min(wait, reach_days)
+    for position, outlook in enumerate(aircraft.outlooks):
+        choices[1, position] = by_rule[position] * (by_rule[position] != choice)
+        if parts[position].fails_on >= 0 and not 0 <= parts[position].booked_on <= wait:
+            acts |= (outlook.rush if is_dear else outlook.trusted) < reach
+    if not (acts and free):
+        return 1
+    set_urgency(world, real, tail, aircraft, choice, wait, False, choices[1])
+    rank(aircraft.urgency, aircraft.order)
+    most, count, size = max(visit_terms(aircraft, parts)[1], reach), 1, 0
+    while size < min(free, len(parts)) and aircraft.urgency[aircraft.order[size]] < most:
+        size += 1
+    for number in range(size + 1 + len(world.kinds)):
+        for place, position in enumerate(aircraft.order):
+            if number > size:
+                kept = aircraft.kind_of[position] != number - size - 1
+                choices[count, position] = by_rule[position] * kept
+            else:
+                other = by_rule[position] * (by_rule[position] != choice)
+                choices[count, position] = choice if place < number else other
+        count += _is_new(choices, count)
+    return count
+
+
+@kernel
+def _is_new(choices: np.ndarray, count: int) -> bool:
+    for earlier in choices[:count]:
+        same = True
+        for position, choice in enumerate(earlier):
+            same &= choice == choices[count, position]
+        if same:
+            return False
+    return True
+
+
+@kernel
+def start_race(aircraft: Aircraft, choices: np.ndarray, scores: np.ndarray) -> None:
+    """The samples can miss a failure that the rule foresees, so leaving a part is charged half."""
+    for number, score in enumerate(scores):
+        score.sum, score.squares, score.margin, score.running = 0, 0, 0, True
+        for position, outlook in enumerate(aircraft.outlooks):
+            left = choices[0, position] != LEAVE and choices[number, position] == LEAVE
+            if left and not aircraft.terms[aircraft.kind_of[position]].by_age:
+                score.margin = max(score.margin, outlook.stake / 2)
+
+
+@kernel
+def judge(scores: np.ndarray, samples: int) -> int:
+    """Drop the choices that the rule's has beaten, and return the best that clearly beats it."""
+    best, least, running = 0, 0.0, 0
+    for number in range(1, len(scores)):
+        score = scores[number]
+        error = np.sqrt(max(0.0, score.squares - score.sum**2 / samples))  # of the sum
+        score.running &= score.sum < error / 2
+        running += score.running
+        if score.running and score.sum + error + score.margin < least:
+            best, least = number, score.sum + error + score.margin
+    scores[0].running = running > 0
+    return best
