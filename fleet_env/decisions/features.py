@@ -20,7 +20,7 @@ from fleet_env.decisions.ranking import ranked_part, slot_wait
 from fleet_env.decisions.summary import Summary, of_kind
 from fleet_env.fleet.observation import Layout
 from fleet_env.fleet.scenario import FleetScenario
-from fleet_env.fleet.state import NONE, Record
+from fleet_env.fleet.state import NO_LIMIT, NONE, Record
 from fleet_env.fleet.world import rates_and_limits
 from fleet_env.prognostics.distribution import SDS_TO_QUANTILE
 from fleet_env.prognostics.sources import load_banks
@@ -70,9 +70,12 @@ def constants_of(scenario: FleetScenario) -> np.ndarray:
         )
         life = np.minimum(bank.train.length, kind.limit_days + 1).mean()
         record = as_record(
+            i8={"most_waste": NO_LIMIT},
             f8={
                 "mean_life": life,
                 "banked_life": life,
+                "shortest_life": life,  # of the aircraft's kinds
+                "day_price": own.replacement,  # of the life that it uses in a day
                 "age_scale": age_scale,
                 "unit": unit,
                 "own_slot": costs.own_slot / unit,
@@ -80,11 +83,16 @@ def constants_of(scenario: FleetScenario) -> np.ndarray:
                 "failure": (own.failed_extra + costs.unscheduled_visit) / unit,
                 "lease": (own.lease + own.lease_day * kind.repair_days / 2) / unit,
                 "aog_day": costs.aog_day / unit,
-            }
+            },
         )
         tables.append(record.repeat(scenario.aircraft))
         tables[-1]["mean_life"] /= rates_and_limits(scenario, kind)[0]
-    return np.array(tables)
+    constants = np.array(tables)
+    constants["shortest_life"] = shortest = constants["mean_life"].min(axis=0)
+    # A part can wait for a visit that a shorter-lived kind needs, and so waste less of its life.
+    constants["most_waste"] = np.where(constants["mean_life"] > shortest, shortest / 2, NO_LIMIT)
+    constants["day_price"] /= constants["mean_life"]
+    return constants
 
 
 @kernel

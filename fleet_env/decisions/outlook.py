@@ -19,7 +19,7 @@ NEAR_DAYS, MONTH = 10.0, 30.0
 
 @kernel
 def put(row: np.ndarray, at: int, value: float) -> int:
-    row[at] = value
+    row[np.uint64(at)] = value
     return at + 1
 
 
@@ -112,7 +112,9 @@ def put_slot_rivals(
 
 @kernel
 def _supply(summary: Summary, index: int, days: float) -> float:
-    return summary.supply[index, min(max(int(days), 0), summary.rules[0].repair_days - 1)]
+    return summary.supply[
+        index, np.uint64(min(max(int(days), 0), summary.rules[0].repair_days - 1))
+    ]
 
 
 @kernel
@@ -146,10 +148,10 @@ def put_spares(
 @kernel
 def _balance(summary: Summary, index: int, tail: int, days: float) -> float:
     """The spares that there will be in so many days, less one for each rival due by then."""
-    spares = _supply(summary, index, days)
+    spares, aircraft = _supply(summary, index, days), summary.aircraft[index]
     for other in summary.queue[index, : summary.fleets[index].queued]:
         if other != tail:
-            spares -= min(max((days - summary.aircraft[index, other].slack) / 4 + 0.5, 0), 1)
+            spares -= min(max((days - aircraft[np.uint64(other)].slack) / 4 + 0.5, 0), 1)
     return 2 * soft((spares - 0.5) / 2)
 
 

@@ -85,7 +85,8 @@ def ask(view: View, index: int, seen: np.ndarray, row: np.ndarray) -> bool:
 def _choose_kind(whole: Summary, index: int) -> bool:
     """The most urgent that has a part to ask about for this slot, if any has."""
     fleet, least = whole.fleets[index], np.inf
-    for kind, aircraft in enumerate(whole.aircraft[:, index, fleet.tail]):
+    for kind in range(len(whole.aircraft)):
+        aircraft = whole.aircraft[kind, index, fleet.tail]
         has_room = fleet.generic or fleet.accepted < aircraft.own_room
         is_open = aircraft.rank < aircraft.unbooked and (aircraft.leads or fleet.accepted > 0)
         if has_room and is_open and aircraft.urgency < least:
@@ -99,7 +100,8 @@ def _offer_own_slot(whole: Summary, index: int, seen: np.ndarray) -> None:
     fleet.generic, fleet.accepted = 0, 0
     room = room_in_closing_slot(of_kind(whole, 0), index, seen, fleet.tail)
     first = most_urgent_kind(whole, index, fleet.tail)
-    for kind, aircraft in enumerate(whole.aircraft[:, index, fleet.tail]):
+    for kind in range(len(whole.aircraft)):
+        aircraft = whole.aircraft[kind, index, fleet.tail]
         rules = whole.rules[kind, 0]
         is_worn = aircraft.worn > 0 or aircraft.failed >= max(1, rules.redundancy)
         aircraft.own_room, aircraft.rank = room, 0
@@ -110,7 +112,8 @@ def _offer_own_slot(whole: Summary, index: int, seen: np.ndarray) -> None:
 def _offer_generic_slot(whole: Summary, index: int, seen: np.ndarray) -> None:
     fleet = whole.fleets[index]
     fleet.generic, fleet.accepted = 1, 0
-    for kind, aircraft in enumerate(whole.aircraft[:, index, fleet.tail]):
+    for kind in range(len(whole.aircraft)):
+        aircraft = whole.aircraft[kind, index, fleet.tail]
         rules = whole.rules[kind, 0]
         # With room in an own slot today, the simulator would put the part there.
         has_own = seen[rules.at_slot_room + fleet.tail * rules.columns] > 0

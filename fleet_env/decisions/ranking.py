@@ -16,11 +16,14 @@ def rank_fleet(whole: Summary, index: int, seen: np.ndarray) -> None:
     rules, fleet, kinds = whole.rules[0, 0], whole.fleets[index], len(whole.rules)
     fleet.queued, fleet.served, fleet.tail, fleet.generic_left = 0, 0, NONE, 0
     fleet.tasks_left, fleet.visits_left = rules.tasks_per_day, rules.aircraft_per_day
-    whole.actions[index] = LEAVE
+    actions = whole.actions[index].reshape(len(whole.horizons))
+    for part in range(len(actions)):
+        actions[part] = LEAVE
     for kind in range(kinds):
         fleet.generic_left = max(fleet.generic_left, whole.rules[kind, 0].generic_aircraft)
-        if len(whole.memory_rates):
-            _remember(of_kind(whole, kind), index, seen)
+        whole.spares[kind, index].claimed = 0
+    if len(whole.memory_rates):
+        _remember(whole, index, seen)
     for tail, aircraft in enumerate(whole.aircraft[0, index]):
         needs_a_look = not rules.skip
         for kind in range(kinds):
@@ -62,6 +65,7 @@ def room_in_closing_slot(summary: Summary, index: int, seen: np.ndarray, tail: i
 @kernel
 def take_spares(summary: Summary, index: int, count: int) -> None:
     spares = summary.spares[index]
+    spares.claimed += count
     spares.leased += max(0, count - spares.shelf)
     spares.shelf = max(0, spares.shelf - count)
     for day in range(summary.rules[0].repair_days):
@@ -73,7 +77,9 @@ def slot_wait(rules: Record, seen: np.ndarray, tail: int, column: int) -> float:
     """Days to an own slot. One that is not known yet is put at the calendar's end."""
     if column >= rules.columns:
         return rules.known_days
-    return np.rint(seen[rules.at_slot_wait + tail * rules.columns + column] * rules.known_days)
+    return np.rint(
+        seen[np.uint64(rules.at_slot_wait + tail * rules.columns + column)] * rules.known_days
+    )
 
 
 @kernel
@@ -82,21 +88,21 @@ def _count(stored: float, scale: float) -> float:
 
 
 @kernel
-def _remember(summary: Summary, index: int, seen: np.ndarray) -> None:
+def _remember(whole: Summary, index: int, seen: np.ndarray) -> None:
     """Average each forecast with its past ones, less the days that have gone by since."""
-    rules, averages, jitter = summary.rules[0], summary.averages[index], summary.jitter[index]
-    for tail in range(summary.queue.shape[1]):
-        for part in range(_first_part(rules, tail), _first_part(rules, tail) + rules.components):
-            rul = seen[rules.at_rul + part] * rules.horizon
-            if rules.by_age and rul >= rules.horizon:
-                jitter[part] = NONE  # its averages start when wear shows
-                continue
-            new = seen[rules.at_age + part] < rules.new_age or jitter[part] == NONE
-            for which, rate in enumerate(summary.memory_rates):
-                past = rul if new else averages[part, which] - 1
-                averages[part, which] = past + rate * (rul - past)
-            past = 0 if new else jitter[part]
-            jitter[part] = past + JITTER_RATE * (abs(rul - averages[part, 0]) - past)
+    rules, averages, jitter = whole.rules[0, 0], whole.averages[index], whole.jitter[index]
+    shown, ages = seen[rules.at_rul :], seen[rules.at_age :]
+    for part in range(len(averages)):
+        if rules.by_age and shown[part] >= 1:
+            jitter[part] = NONE  # its averages start when wear shows
+            continue
+        rul = shown[part] * whole.horizons[part]
+        new = ages[part] < rules.new_age or jitter[part] == NONE
+        for which, rate in enumerate(whole.memory_rates):
+            past = rul if new else averages[part, which] - 1
+            averages[part, which] = past + rate * (rul - past)
+        past = 0 if new else jitter[part]
+        jitter[part] = past + JITTER_RATE * (abs(rul - averages[part, 0]) - past)
 
 
 @kernel
@@ -111,11 +117,11 @@ def _corrected(summary: Summary, index: int, part: int, rul: float) -> float:
 @kernel
 def _needs_a_look(rules: Record, seen: np.ndarray, tail: int) -> bool:
     """A part is wearing out, or failed ones have used up the redundancy."""
-    failed = 0
-    for part in range(_first_part(rules, tail), _first_part(rules, tail) + rules.components):
-        near = seen[rules.at_rul + part] * rules.horizon < rules.attention
-        if near and seen[rules.at_booking_wait + part] == 1:
-            if not seen[rules.at_failed + part]:
+    failed, first = 0, _first_part(rules, tail)
+    for part in range(first, first + rules.components):
+        near = seen[np.uint64(rules.at_rul + part)] * rules.horizon < rules.attention
+        if near and seen[np.uint64(rules.at_booking_wait + part)] == 1:
+            if not seen[np.uint64(rules.at_failed + part)]:
                 return True
             failed += 1
     return failed >= max(1, rules.redundancy)
@@ -126,28 +132,31 @@ def rank_parts(summary: Summary, index: int, seen: np.ndarray, tail: int) -> Non
     rules, aircraft = summary.rules[0], summary.aircraft[index, tail]
     order, fails_in = summary.order[index, tail], summary.fails_in[index, tail]
     aircraft.failed, aircraft.worn, aircraft.unbooked = 0, 0, 0
-    for position in range(rules.first, rules.first + rules.components):
-        part, days = tail * rules.all_components + position, NEVER
-        undecided = summary.actions[index, tail, position] == LEAVE
-        if seen[rules.at_booking_wait + part] == 1 and undecided:
+    first, actions = _first_part(rules, tail), summary.actions[index, tail]
+    booking_wait, failed = seen[rules.at_booking_wait :], seen[rules.at_failed :]
+    rul, age = seen[rules.at_rul :], seen[rules.at_age :]
+    for nth in range(rules.components):
+        part, position, days = first + nth, rules.first + nth, NEVER
+        at = np.uint64(part)
+        if booking_wait[at] == 1 and actions[np.uint64(position)] == LEAVE:
             aircraft.unbooked += 1
-            if seen[rules.at_failed + part]:
+            if failed[at]:
                 days = -1 - _count(seen[rules.at_failed_days + part], rules.failed_days_scale)
                 aircraft.failed += 1
             else:
-                days = seen[rules.at_rul + part] * rules.horizon
+                days = rul[at] * rules.horizon
                 if days < rules.attention:
                     days = _corrected(summary, index, part, days)
                     aircraft.worn += 1
                 elif rules.by_age:
-                    days += 1.0 - seen[rules.at_age + part]
-        rank = position - rules.first
-        while rank and fails_in[rank - 1] > days:
-            order[rank], fails_in[rank] = order[rank - 1], fails_in[rank - 1]
-            rank -= 1
+                    days += 1.0 - age[at]
+        rank, one = np.uint64(nth), np.uint64(1)  # unsigned indices need no check for wrapping
+        while rank and fails_in[rank - one] > days:
+            order[rank], fails_in[rank] = order[rank - one], fails_in[rank - one]
+            rank -= one
         order[rank], fails_in[rank] = position, days
-    first = ranked_part(summary, index, tail, min(aircraft.failed, rules.components - 1))
-    aircraft.spread = (seen[rules.at_rul + first] - seen[rules.at_rul_low + first]) * rules.horizon
+    soonest = ranked_part(summary, index, tail, min(aircraft.failed, rules.components - 1))
+    aircraft.spread = (rul[soonest] - seen[rules.at_rul_low + soonest]) * rules.horizon
     aircraft.slack = min(fails_in[rules.redundancy], rules.horizon)
     if rules.redundancy:
         aircraft.slack = min(aircraft.slack, fails_in[rules.redundancy - 1] + rules.grace_days)
@@ -168,22 +177,19 @@ def _find_slots(rules: Record, aircraft: Record, seen: np.ndarray, tail: int) ->
 
 @kernel
 def most_urgent_kind(whole: Summary, index: int, tail: int) -> int:
-    aircraft, found = whole.aircraft[:, index, tail], 0
-    for kind in range(1, len(aircraft)):
-        found = kind if aircraft[kind].urgency < aircraft[found].urgency else found
+    found = 0
+    for kind in range(1, len(whole.aircraft)):
+        if whole.aircraft[kind, index, tail].urgency < whole.aircraft[found, index, tail].urgency:
+            found = kind
     return found
 
 
 @kernel
-def _urgency(whole: Summary, index: int, tail: int) -> float:
-    return whole.aircraft[most_urgent_kind(whole, index, tail), index, tail].urgency
-
-
-@kernel
 def _enqueue(whole: Summary, index: int, tail: int) -> None:
-    fleet, queue, urgency = whole.fleets[index], whole.queue[index], _urgency(whole, index, tail)
-    place = fleet.queued
-    while place and _urgency(whole, index, queue[place - 1]) > urgency:
+    fleet, queue, aircraft = whole.fleets[index], whole.queue[index], whole.aircraft[0, index]
+    urgency = whole.aircraft[most_urgent_kind(whole, index, tail), index, tail].urgency
+    place, aircraft[tail].least_urgency = fleet.queued, urgency
+    while place and aircraft[queue[place - 1]].least_urgency > urgency:
         queue[place] = queue[place - 1]
         place -= 1
     queue[place] = tail
@@ -199,6 +205,7 @@ def _count_spares(summary: Summary, index: int, seen: np.ndarray) -> None:
     for tail in range(summary.queue.shape[1] if rules.notice_days else 0):
         for part in range(_first_part(rules, tail), _first_part(rules, tail) + rules.components):
             supply[0] -= seen[rules.at_booking_wait + part] < 1
+    returns = seen[rules.at_returns :]
     for day in range(1, rules.repair_days):
-        stored = seen[rules.at_returns + day - 1]
+        stored = returns[np.uint64(day - 1)]
         supply[day] = supply[day - 1] + (_count(stored, rules.pool) if stored else 0)

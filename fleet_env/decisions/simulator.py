@@ -10,7 +10,7 @@ from gymnasium.error import ResetNeeded
 from fleet_env.decisions.features import FEATURES, LIMIT
 from fleet_env.decisions.questions import View, as_answers, ask, record_answer, require_fleet
 from fleet_env.decisions.ranking import rank_fleet
-from fleet_env.decisions.shaping import life_spared, position
+from fleet_env.decisions.shaping import STORED, position
 from fleet_env.errors import InputError, suggest
 from fleet_env.fleet.day import run_day
 from fleet_env.fleet.observing import observe
@@ -31,7 +31,6 @@ STEP = np.dtype(
         ("cost_before", "f8"),  # the totals that have been reported
         ("days_before", "i8"),
         ("position", "f8"),
-        ("life_spared", "f8"),
     ],
     align=True,
 )
@@ -42,6 +41,7 @@ class Batch(NamedTuple):
     reward_scale: float  # of the plain cost, or 0 for the shaped reward
     unit: float  # of the shaped reward: a replacement, on average over the kinds of part
     steps: np.ndarray  # (fleet)
+    stored: np.ndarray  # (fleet, aircraft)
     observations: np.ndarray  # the daily ones
     no_mask: np.ndarray
     features: np.ndarray
@@ -70,6 +70,7 @@ class DecisionSimulator:
             float(scenario.reward_scale) if reward == "cost" else 0.0,
             float(self._view.constants["unit"][:, 0].mean()),
             np.zeros(self.fleets, STEP),
+            np.zeros((self.fleets, scenario.aircraft), STORED),
             np.zeros((self.fleets, self.daily.layout.size), np.float32),
             np.zeros(0, bool),
             np.zeros((self.fleets, len(FEATURES)), np.float32),
@@ -90,6 +91,7 @@ class DecisionSimulator:
             self.daily.restart(index, episode_key(generators[index]))
             summary.forget(index)
             batch.steps[index], batch.features[index] = 0, 0
+            batch.stored["valid_on"][index] = NONE
             daily.run_on(index, _step, daily.world, daily.state, self._view, batch, no_answers)
         self._is_reset = True
         return batch.features.copy()
@@ -130,11 +132,13 @@ def _step(
         fleet, step, seen = state.fleets[index], batch.steps[index], batch.observations[index]
         if fleet.today < batch.days:
             if len(answers):
+                if answers[index]:
+                    batch.stored[index, view.summary.fleets[index].tail].valid_on = NONE
                 record_answer(view.summary, index, seen, answers[index])
             _run_to_question(index, world, state, view, batch, len(answers) == 0)
         now = 0.0
         if not batch.reward_scale:
-            now = (position(world, state, view, index, seen) - step.life_spared) / batch.unit
+            now = position(world, state, view, index, seen, batch.stored[index]) / batch.unit
         if not len(answers):  # the first step will report the cost so far
             step.position = now - fleet.cost / batch.unit
             continue
@@ -159,5 +163,4 @@ def _run_to_question(
         if ask(view, index, seen, batch.features[index]) or fleet.today == batch.days:
             return
         run_day(world, state, index, actions[index].reshape(actions[index].size))
-        batch.steps[index].life_spared += life_spared(world, state, view, index)
         is_new_day = True

@@ -23,7 +23,7 @@ FLEET = np.dtype(
         ("accepted", "i8"),  # parts that this visit has taken so far
     ]
 )
-SPARES = np.dtype([("shelf", "f8"), ("leased", "f8")])  # with those claimed today taken out
+SPARES = np.dtype([("claimed", "i8"), ("shelf", "f8"), ("leased", "f8")])  # after today's claims
 AIRCRAFT = np.dtype(
     [
         ("failed", "i8"),  # its parts by state, leaving out the booked ones
@@ -35,6 +35,7 @@ AIRCRAFT = np.dtype(
         ("margin", "f8"),  # slack, less the wait for that later slot
         ("spread", "f8"),  # of its first working part's forecast: from the 5% quantile to it
         ("urgency", "f8"),  # the margin, in a form that compares between kinds of part
+        ("least_urgency", "f8"),  # of all its kinds, in the first kind's record
         ("own_room", "i8"),  # set on its turn: 0 means the generic slot
         ("rank", "i8"),  # of the part to ask about next
         ("leads", "i8"),  # whether that is asked even while the visit has no other part
@@ -66,6 +67,7 @@ class Summary(NamedTuple):
     supply: np.ndarray  # * (fleet, day): spares on the shelf less leases, with no further work
     memory_rates: np.ndarray  # (average)
     memory_weights: np.ndarray
+    horizons: np.ndarray  # (part)
     fleets: np.ndarray  # (fleet)
     queue: np.ndarray  # (fleet, place): tails, most urgent first
     averages: np.ndarray  # (fleet, part, average): of the forecast, in days
@@ -77,6 +79,7 @@ class Summary(NamedTuple):
         kinds, layout = scenario.part_kinds, Layout(scenario)
         pools = (len(kinds), fleets)
         ranks = (*pools, scenario.aircraft, max(kind.components for kind in kinds.values()))
+        horizons = [kind.lives.horizon for kind in kinds.values() for _ in range(kind.components)]
         summary = cls(
             np.array([_rules(scenario, layout, name, settings) for name in kinds]),
             np.zeros(pools, SPARES),
@@ -86,6 +89,7 @@ class Summary(NamedTuple):
             np.zeros((*pools, max(kind.repair_days for kind in kinds.values()))),
             1 / np.array(settings.memory_days, np.float32),
             np.array(settings.memory_weights, float),
+            np.tile(np.array(horizons, float), scenario.aircraft),
             np.zeros(fleets, FLEET),
             np.zeros((fleets, scenario.aircraft), np.int64),
             np.zeros((fleets, scenario.parts, len(settings.memory_days)), np.float32),
@@ -97,9 +101,7 @@ class Summary(NamedTuple):
 
     def forget(self, fleets: int | slice) -> None:
         """Clear the memory of past forecasts, for a new episode."""
-        horizons = np.repeat(self.rules["horizon"][:, 0], self.rules["components"][:, 0])
-        self.averages[fleets] = np.tile(horizons, self.queue.shape[1])[:, None]
-        self.jitter[fleets] = 0
+        self.averages[fleets], self.jitter[fleets] = self.horizons[:, None], 0
 
 
 @kernel
@@ -114,6 +116,7 @@ def of_kind(whole: Summary, kind: int) -> Summary:
         whole.supply[kind],
         whole.memory_rates,
         whole.memory_weights,
+        whole.horizons,
         whole.fleets,
         whole.queue,
         whole.averages,

@@ -114,12 +114,12 @@ def _replace(
     unused_days, cost = part.fails_on - first_flight, kind.replacement_cost
     fleet.replacements += 1
     pool.replacements += 1
+    pool.unused_life += (unused_days + 1) * part.rate
     if unused_days >= 0:
         fleet.replacements_unfailed += 1
         pool.replacements_unfailed += 1
         fleet.wasted_life += unused_days
         pool.wasted_life += unused_days
-        pool.unused_life += (unused_days + 1) * part.rate
     else:
         cost += kind.failed_extra_cost
     if pool.stock > 0:
@@ -218,8 +218,8 @@ def _check_grounding(world: World, state: State, index: int, tail: int) -> bool:
         if kind.replace_on_failure:  # none of its parts is ever found failed
             continue
         failed, failed_too_long = 0, 0
-        for position in range(kind.first, kind.stop):
-            fails_on = parts[np.uint64(position)].fails_on
+        for position in range(np.uint64(kind.first), np.uint64(kind.stop)):
+            fails_on = parts[position].fails_on
             failed += fails_on < fleet.today
             failed_too_long += fails_on + kind.grace_days < fleet.today
         if failed > kind.redundancy or 0 < kind.redundancy <= failed_too_long:

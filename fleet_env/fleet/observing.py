@@ -128,4 +128,4 @@ def _observe_spares(world: World, state: State, index: int, out: np.ndarray) -> 
             state.returns[index, number],
         )
         for ahead in range(world.kinds[number].repair_days - 1):
-            shown[ahead] = day_entry(returns, today + 1 + ahead)
+            shown[np.uint64(ahead)] = day_entry(returns, today + 1 + ahead)

@@ -35,7 +35,7 @@ POOL = np.dtype(
     [
         ("stock", "i8"),
         ("leased", "i8"),
-        ("unused_life", "f8"),  # in the life bank's days, counting the day of each removal
+        ("unused_life", "f8"),  # in the life bank's days, less those that parts stayed failed
         *((name, "f8") for name in KIND_METRICS),
     ]
 )
