@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from agents.catalogue import ALGORITHMS, learner_settings
-from agents.weights import find_weights, read_weights, shipped_agents
+from agents.weights import PPO_AGENTS, find_weights, read_weights, shipped_agents
 from baselines.answers import CONTROLS
 from baselines.catalogue import TUNED, make_baseline, recipes, settings_of
 from fleet_bench.jobs.own_agents import GivenAgent, NamedAgent
@@ -28,7 +28,8 @@ Agents = Agent | Sequence[Agent] | Mapping[str, Agent]
 
 def agent_names(scenario: Scenario) -> list[str]:
     """Those that run on any size of the scenario."""
-    shipped = [name for name in shipped_agents(scenario.name) if name not in ONE_SIZE_ONLY]
+    unfit = {*ONE_SIZE_ONLY, *PPO_AGENTS * (len(getattr(scenario, "part_kinds", ())) > 1)}
+    shipped = [name for name in shipped_agents(scenario.name) if name not in unfit]
     return [*recipes(scenario), *shipped]
 
 
@@ -124,7 +125,8 @@ def usual_agents(scenario: Scenario, shipped: bool) -> list[str]:
     unpublished = ("random", "lookahead", *CONTROLS)
     names = [name for name in known if name not in unpublished and not name.endswith(TUNED)]
     names = [name for name in names if not known[name].is_alias]
-    return usable_agents(names + ["ppo"] * shipped, scenario)
+    learner = "ppo" if "ppo" in agent_names(scenario) else "sb3-ppo"
+    return usable_agents(names + [learner] * shipped, scenario)
 
 
 def usable_agents(names: Iterable[str], scenario: Scenario) -> list[str]:

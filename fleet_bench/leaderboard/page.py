@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from agents.weights import PPO_AGENTS
 from fleet_bench.leaderboard.standings import PLAN
 from fleet_bench.output.terminal import format_interval
 
@@ -28,23 +27,28 @@ The `sb3-` agents are stock learners on the [decision view](environments/decisio
 def render(document: dict[str, Any]) -> str:
     sections = [INTRODUCTION.format(**document)]
     for name, board in document["scenarios"].items():
-        sections += [f"## {name.capitalize()}", _verdict(board), _ranking(PLAN[name], board)]
+        sections += [
+            f"## {name.capitalize()}",
+            _verdict(PLAN[name], board),
+            _ranking(PLAN[name], board),
+        ]
         if board["transfers"]:
             sections.append(_transfers(PLAN[name], board))
     return "\n\n".join(sections) + "\n"
 
 
-def _verdict(board: dict[str, Any]) -> str:
+def _verdict(plan: dict[str, Any], board: dict[str, Any]) -> str:
+    learner = plan.get("learner", "ppo")
     rivals = {
         f"`{name}`": row["excess_over_ppo"]["ci95"]
         for name, row in board["agents"].items()
-        if name not in PPO_AGENTS
+        if name not in (learner, f"{learner}-1", f"{learner}-2")
     }
     winners = [name for name, (_, high) in rivals.items() if high < 0]
     level = [name for name, (low, high) in rivals.items() if low <= 0 <= high]
-    sentences = [f"**Cheaper than `ppo`: {', '.join(winners)}.**"] * bool(winners)
-    sentences += [f"Level with `ppo`: {', '.join(level)}."] * bool(level)
-    sentences = sentences or ["`ppo` is cheaper than every baseline."]
+    sentences = [f"**Cheaper than `{learner}`: {', '.join(winners)}.**"] * bool(winners)
+    sentences += [f"Level with `{learner}`: {', '.join(level)}."] * bool(level)
+    sentences = sentences or [f"`{learner}` is cheaper than every baseline."]
     if board["bound"]:
         sentences.append(f"The lower bound{_unit(board)} is {_money(board, board['bound'])}.")
     return " ".join(sentences)

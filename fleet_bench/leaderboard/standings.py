@@ -64,6 +64,8 @@ def rank(
 def _rows(
     plan: dict[str, Any], scenario: Scenario, played: dict[str, Played], bounds: np.ndarray | None
 ) -> dict[str, Any]:
+    learner = plan.get("learner", "ppo")
+
     def against(agent: str, other: str, metric: str) -> dict[str, Any]:
         """On the episodes that both played."""
         own, theirs = (played[each].totals[metric] for each in (agent, other))
@@ -78,7 +80,7 @@ def _rows(
                 metric: against(agent, plan["reference"], metric)
                 for metric in ("cost", *plan.get("parts", ()))
             },
-            "excess_over_ppo": against(agent, "ppo", "cost"),
+            "excess_over_ppo": against(agent, learner, "cost"),
         }
         | standing(each, scenario, bounds)
         for agent, each in played.items()

@@ -7,7 +7,7 @@ class FleetEnv(SimulatorEnv):
     """Keep a fleet flying at the least cost, one day a step.
 
     ## Actions
-    `MultiDiscrete`, one entry for each component, aircraft by aircraft. 0 leaves it as it is.
+    `MultiDiscrete`, one entry for each component, by aircraft and kind. 0 leaves it as it is.
     1 replaces it today, in the aircraft's own slot if that is allowed and else in the generic one.
     2 and up book, or move its booking to, the aircraft's next slots. What cannot be done is dropped
     and counted in `rejected_actions`. `action_masks()` says what can.
