@@ -1,9 +1,10 @@
-"""A life bank from sensor readings of units that ran to failure.
+"""A life bank from sensor readings of units, some of which ran to failure.
 
 The model is kernel ridge regression, on random Fourier features of the age and of running averages
 of each sensor. It forecasts each unit without having seen it, and never learns from a test unit.
 """
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,13 +12,20 @@ import numpy as np
 from scipy.signal import lfilter
 
 from fleet_env.errors import InputError
-from fleet_env.files.tables.reading import Columns, read_table
+from fleet_env.files.tables.cells import Cells
+from fleet_env.files.tables.columns import Columns
+from fleet_env.files.tables.reports import warn
 from fleet_env.files.tables.vocabulary import FORECAST
 from fleet_env.prognostics.bank import LifeBank
+from fleet_env.prognostics.own.columns import ALIASES, SENSORS, is_kept, survey_units
+from fleet_env.prognostics.own.endings import of_one_part
+from fleet_env.prognostics.own.leakage import SHARE, find_leaks
 from fleet_env.prognostics.own.units import (
-    ALIASES,
     Unit,
     as_bank,
+    doubt_failures,
+    how_they_ended,
+    in_unit,
     is_test,
     read_units,
     with_intervals,
@@ -26,8 +34,13 @@ from fleet_env.scenarios.lives import TableLives
 
 MAX_LINES = 2_000_000  # each becomes hundreds of features
 # A column of true RULs is often kept beside the sensors, and must not be taken for one.
-TABLE = Columns(("unit", "age"), aliases=ALIASES | FORECAST, keep_others=True, max_lines=MAX_LINES)
-NOT_SENSORS = {*TABLE.required, *FORECAST.values(), "ttf", "timetofailure", "event", "failed"}
+TABLE = Columns(
+    ("unit", "age"), ("status", "part"), ALIASES | FORECAST, keep_others=True, max_lines=MAX_LINES
+)
+NOT_SENSORS = {*TABLE.required, *TABLE.optional}
+ANSWERS = {*FORECAST.values(), "ttf", "timetofailure", "event", "failed"}
+# Steady wear up to a limit has the same values as the share of a life, so only its name tells.
+_WEAR = "wear|worn|thickness|depth|crack|tread|verschleiss|usure"
 SPANS = (3, 15)  # rows
 FOURIER_FEATURES, RIDGE, FOLDS = 200, 3e-4, 5
 # It learns RULs up to this many horizons, so that a healthy unit's forecast clears the horizon.
@@ -36,25 +49,76 @@ MAX_SENSORS = 200
 
 
 def build_bank(lives: TableLives) -> LifeBank:
-    cells = read_table(Path(lives.path), TABLE)
-    units, others = read_units(cells, lives.per_day), cells.columns.keys() - NOT_SENSORS
+    cells = of_one_part(survey_units(lives, TABLE).read(), lives.part)
+    units, running = read_units(cells, lives, lives.per_day)
+    sensors, readings, doubts = _sensors(cells, units, lives)
+    uses = {"age": in_unit(cells, "age", lives.per_day), "part": "kind of part"}
+    left = [column for column in cells.columns if column not in {*sensors, *NOT_SENSORS}]
+    notes = how_they_ended(cells, units, running)
+    cells.report(uses | dict.fromkeys(sensors, "a sensor"), left, notes)
+    for doubt in doubts:
+        warn(f"{cells.name}: {doubt}")
+    rul = _forecast(units, running, readings, CAP * lives.horizon)
+    # A model that misses most failures says nothing about which units are running.
+    if np.quantile([rul[unit.rows[-1]] for unit in units], 0.25) < lives.horizon / 3:
+        doubt_failures(cells, units, rul, lives.horizon)
+    description = f"Fitted to {Path(lives.path).name}."
+    return as_bank(units, running, with_intervals(units, rul), cells.name, description)
+
+
+def _sensors(
+    cells: Cells, units: Sequence[Unit], lives: TableLives
+) -> tuple[list[str], np.ndarray, list[str]]:
+    """Those that do not give the answer away, their readings, and what to say of the others."""
+    kept = {column for column, header in cells.headers.items() if is_kept(header, lives)}
+    others = cells.columns.keys() - NOT_SENSORS - (ANSWERS - kept)
     sensors = sorted(column for column in others if not cells.is_text(column))
     if not 1 <= len(sensors) <= MAX_SENSORS:
         raise InputError(
             f"{cells.name}: it needs 1 to {MAX_SENSORS} sensor columns beside unit and age"
         )
-    readings, test = cells.numbers(sensors, may_lack=True), is_test(len(units))
-    train = np.flatnonzero(~test)
-    features = _features([_smooth(unit, readings[unit.rows]) for unit in units], train)
-    targets = [np.minimum(unit.days_left, CAP * lives.horizon) for unit in units]
-    rul = np.empty(len(readings))
+    readings, fair, doubts = cells.numbers(sensors, may_lack=True), dict(enumerate(sensors)), []
+    for place, answer in find_leaks(units, readings).items():
+        header = cells.headers[sensors[place]]
+        if sensors[place] in kept:
+            continue
+        if answer == SHARE and re.search(_WEAR, sensors[place]):
+            doubts.append(
+                f"{header!r} is used as measured wear, but it follows {answer} exactly; if it was "
+                f'worked out afterwards, set lives.columns = {{ ignore = "{header}" }}'
+            )
+            continue
+        del fair[place]
+        doubts.append(
+            f"{header!r} is left out, as it gives away {answer}; if it is truly measured, set "
+            f'lives.columns = {{ {SENSORS} = "{header}" }}'
+        )
+    doubts += ["no sensor is left, so the forecasts come from age alone"] * (not fair)
+    return list(fair.values()), np.ascontiguousarray(readings[:, list(fair)]), doubts
+
+
+def _forecast(
+    units: Sequence[Unit], running: Sequence[Unit], readings: np.ndarray, cap: float
+) -> np.ndarray:
+    """The RUL in each row of a unit that failed."""
+    everyone, test = [*units, *running], is_test(len(units))
+    train, censored = np.flatnonzero(~test), np.arange(len(units), len(everyone))
+    smooth = [_smooth(unit, readings[unit.rows]) for unit in everyone]
+    features = _features(smooth, np.r_[train, censored])
+    targets = [np.minimum(unit.days_left, cap) for unit in everyone]
+    rul = np.zeros(len(readings))
     folds = [train[fold::FOLDS] for fold in range(min(FOLDS, len(train)))]
     for unseen in (*folds, np.flatnonzero(test)):
         seen = np.setdiff1d(train, unseen)
         weights = _fit([features[n] for n in seen], [targets[n] for n in seen])
+        if running:
+            # A running unit's RUL is what the failures suggest, but no less than it has since run.
+            guesses = [(features[n] @ weights).clip(targets[n], cap) for n in censored]
+            known = [targets[n] for n in seen]
+            weights = _fit([features[n] for n in (*seen, *censored)], known + guesses)
         for number in unseen:
-            rul[units[number].rows] = (features[number] @ weights).clip(0, CAP * lives.horizon)
-    return as_bank(units, with_intervals(units, rul), f"Fitted to {Path(lives.path).name}.")
+            rul[units[number].rows] = (features[number] @ weights).clip(0, cap)
+    return rul
 
 
 def _smooth(unit: Unit, readings: np.ndarray) -> np.ndarray:

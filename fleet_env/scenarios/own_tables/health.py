@@ -3,7 +3,6 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -17,8 +16,9 @@ from fleet_env.files.tables.statuses import FAILED, RUNNING
 from fleet_env.files.tables.units import unit_of
 from fleet_env.scenarios.own_tables import clues
 from fleet_env.scenarios.own_tables.health_columns import CONDITIONS, FORECASTS, survey_health
-from fleet_env.scenarios.own_tables.kinds import Kinds, different_parts, pooling
+from fleet_env.scenarios.own_tables.kinds import Kinds, are_places, different_parts, pooling
 from fleet_env.scenarios.own_tables.source import HealthSource
+from fleet_env.scenarios.own_tables.survey import only_rows
 from fleet_env.scenarios.own_tables.usage import Usage
 
 
@@ -88,8 +88,7 @@ def _known_parts(
     for kind in sorted(scenario.tables.keys() - kept.values()):
         raise InputError(f"{cells.name}: no row is of {kind or 'the part'}")
     left = dict.fromkeys(name for row, name in enumerate(cells.columns[role]) if row not in kept)
-    columns = {name: [column[row] for row in kept] for name, column in cells.columns.items()}
-    cells = replace(cells, columns=columns, lines=[cells.lines[row] for row in kept])
+    cells = only_rows(cells, kept)
     return cells, list(kept.values()), [f"left the rows of {quote(list(left))[1:-1]}"] * bool(left)
 
 
@@ -97,7 +96,10 @@ def _require_one_kind(cells: Cells, scenario: Kinds, source: HealthSource) -> No
     role = "part" if "part" in cells.columns else "component"
     if scenario.are_named or (role == "component" and role in source.columns):
         return
-    if len(names := different_parts(cells.names(role))) > 1:
+    names = list(dict.fromkeys(cells.names(role)))
+    if role == "component" or are_places(names):  # there, `pump 1` and `pump 2` are places
+        names = different_parts(names)
+    if len(names) > 1:
         header = cells.headers[role]
         if role == "part" or clues.plain(header) == "part":
             theirs = "ignore" if role == "part" and "component" in cells.columns else "component"

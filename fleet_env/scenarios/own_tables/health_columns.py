@@ -24,16 +24,18 @@ _LEFT = (
     f"|restlaufzeit)({_UNIT})?|({_UNIT}|(useful)?life|time)(of)?(life)?"
     f"(left|rem(aining)?|togo|(to|until|till|before)fail(ure)?)({_UNIT})?)"
 )
+FORECAST_HEADERS = FORECAST | {
+    f"{_LEFT}|(predicted|forecast|expected)(fail(ure)?|endoflife)(on|date)?": "rul",
+    f"({_LEFT})(low(er)?|min|[pq]0?5)({_UNIT})?": "rul_low",
+    f"({_LEFT})(high|upper|max|[pq]95)({_UNIT})?": "rul_high",
+}
 HEALTH = Columns(
     ("aircraft",),
     ("part", "component", "age", "installed", "failed_on", "status", "booked", "usage", *FORECASTS),
     AIRCRAFT
-    | FORECAST
+    | FORECAST_HEADERS
     | PART
     | {
-        f"{_LEFT}|(predicted|forecast|expected)(fail(ure)?|endoflife)(on|date)?": "rul",
-        f"({_LEFT})(low(er)?|min|[pq]0?5)({_UNIT})?": "rul_low",
-        f"({_LEFT})(high|upper|max|[pq]95)({_UNIT})?": "rul_high",
         "position|pos|side|component(name|id|no)|komponente|einbauort": "component",
         f"(part|component)?(age|days)({_UNIT}|inservice)?|[tc]s[ino]"
         f"|({_UNIT}|time)(run|used|inservice|onwing|since(new|install(ed|ation)?|fitted))": "age",

@@ -96,6 +96,12 @@ def different_parts(names: list[str]) -> list[str]:
     return [name for thing, name in reversed(things.items()) if thing]
 
 
+def are_places(names: list[str]) -> bool:
+    """Whether they are all like `front` or `left 2`. A number or a letter alone may be a kind."""
+    worded = all(re.search(r"[^\W\d]{2}", name) for name in names)
+    return worded and not different_parts(names)
+
+
 def pooling(cells: Cells, names: list[str], source: PartsSource) -> str:
     listed = ", ".join(map(repr, names[:6])) + ", ..." * (len(names) > 6)
     return (

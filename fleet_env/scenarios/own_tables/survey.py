@@ -1,7 +1,7 @@
 """Look at all of a table's columns, to give them their roles before they are read."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -92,6 +92,7 @@ class Survey:
     """All the columns of a table, from which a reader chooses before it reads them.
 
     `setting` spells the user's mapping for messages, with a place for `{role}` and `{header}`.
+    It is empty where there is none.
     """
 
     def __init__(self, path: str, table: Columns, mapping: Mapping[str, str], setting: str) -> None:
@@ -143,10 +144,11 @@ class Survey:
             if len(fitting) > 1:
                 fitting = [each for each in fitting if each.words] or fitting[:1]
             if len(fitting) > 1:
+                way = self.advice(role, fitting[0].header)
                 raise InputError(
                     f"{self.name}: the header has more than one {role} column, "
-                    f"{fitting[0].header!r} and {fitting[1].header!r}; choose one with "
-                    + self.advice(role, fitting[0].header)
+                    f"{fitting[0].header!r} and {fitting[1].header!r}; "
+                    + (f"choose one with {way}" if way else "keep only one")
                 )
             for column in fitting:
                 self.roles[role] = column
@@ -158,6 +160,8 @@ class Survey:
 
     def doubt(self, column: Column, what: str, role: str = "") -> InputError:
         """The refusal of a column with no role. `role` is the one that it may have."""
+        if not self._setting:
+            return InputError(f"{self.name}: the column {column.header!r} {what}; then delete it")
         use = f"use it with {self.advice(role, column.header)}, or " * bool(role)
         ignored = ",".join(filter(None, [self.mapping.get(IGNORE), column.header.replace(",", "")]))
         return InputError(
@@ -180,7 +184,13 @@ class Survey:
         try:
             return parse_table(self._content, self.name, table, MAX_TABLE_BYTES)
         except InputError as fault:
-            if lacking := re.search(r"(?:header has no|header (?:that )?names) (\w+)", str(fault)):
+            lacking = re.search(r"(?:header has no|header (?:that )?names) (\w+)", str(fault))
+            if lacking and self._setting:
                 way = self.advice(lacking[1], "HEADER")
                 raise InputError(f"{fault} (any header can be named, as in {way})") from None
             raise
+
+
+def only_rows(cells: Cells, rows: Collection[int]) -> Cells:
+    columns = {role: [column[row] for row in rows] for role, column in cells.columns.items()}
+    return replace(cells, columns=columns, lines=[cells.lines[row] for row in rows])

@@ -22,7 +22,8 @@ _PERIODS = {
     "months": "monthly|(per|a|pro) (month|monat)",
     "years": "yearly|annual|(per|a|pro) (year|yr|annum|jahr)",
 }
-_LIVES = Columns((), ("age", "unit"), UNIT | {".*(age|life|time|hours|cycles?|miles|km).*": "age"})
+_AGE = "(age|life(time)?|time)?(in)?(flight|operating)?(days?|hours|hrs|cycles?|miles|km)?"
+_LIVES = Columns((), ("age", "unit"), UNIT | {_AGE: "age"})
 _SAME_AS = {"flights": "cycles", "landings": "cycles"}
 
 
@@ -135,13 +136,18 @@ class Usage:
                 units = {"cycles"}
             elif lives.get("source") == "cooling":
                 units = {"days"}
-            elif lives.get("source") != "file" and isinstance(lives.get("path"), str):
+            elif _has_usual_headers(lives):
                 with suppress(InputError):  # its own reader will say
                     ages = Survey(lives["path"], _LIVES, {}, "").named("age")
                     named = [unit_of(each.header) for each in ages]
                     units = set() if None in named else set(map(str, named))
             self._units[kind] = {_SAME_AS.get(unit, unit) for unit in units}
         return self._units[kind]
+
+
+def _has_usual_headers(lives: dict[str, Any]) -> bool:
+    is_table = lives.get("source") != "file" and isinstance(lives.get("path"), str)
+    return is_table and not (lives.get("columns") or lives.get("second_path"))
 
 
 def _is_rate(value: Any) -> bool:

@@ -92,7 +92,6 @@ def test_censored_lifetimes_give_back_the_lives_behind_them(tmp_path):
         ("forecasts", [("unit", "age", "rul"), (1, 5, 2)], "1 units; it takes at least 4"),
         ("forecasts", [("unit", "age (h)", "rul"), (1, 5, 2)], "is not in days; set lives.per_day"),
         ("histories", [("unit", "age"), *((unit, 5) for unit in range(4))], "sensor columns"),
-        ("lifetimes", [("life",), (5,), (7,)], "says how each life ended"),
         ("lifetimes", [("life", "failed"), (5, "maybe")], "line 2: failed is 'maybe'"),
         ("lifetimes", [("life", "failed"), (5, 1), (9, 0)], "failures at two ages"),
     ],
