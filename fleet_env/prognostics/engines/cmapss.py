@@ -11,9 +11,10 @@ import numpy as np
 
 from fleet_env.errors import InputError, suggest
 from fleet_env.files.tables.cells import Cells
-from fleet_env.files.tables.reading import Columns, parse_table
+from fleet_env.files.tables.reading import parse_table
 from fleet_env.files.text import DAMAGED, open_zip, read_bytes, unpack
-from fleet_env.prognostics.engines.columns import COLUMNS, ENGINE_TABLE, RUL_TABLE
+from fleet_env.prognostics.engines.columns import COLUMNS, RUL_TABLE
+from fleet_env.prognostics.engines.forms import parse_engines
 from fleet_env.scenarios.schema import MAX_DAYS
 
 __all__ = ["Cmapss", "Engine", "read_engines"]
@@ -52,7 +53,7 @@ def read_engines(path: str | os.PathLike[str]) -> list[Engine]:
         InputError: The file cannot be read, or a value or a cycle is missing or unsound.
     """
     content = read_bytes(Path(path), MAX_FILE_BYTES)
-    return _engines(parse_table(content, str(path), ENGINE_TABLE, MAX_FILE_BYTES))
+    return _engines(*parse_engines(content, str(path), MAX_FILE_BYTES))
 
 
 def known_subset(name: str) -> str:
@@ -103,13 +104,13 @@ class Cmapss:
 
     def train(self, subset: str) -> list[Engine]:
         """Return the engines of `subset`, such as "FD001", that ran to failure."""
-        return _engines(self._read(f"train_{subset}", ENGINE_TABLE))
+        return _engines(*self._read(f"train_{subset}", parse_engines))
 
     def test(self, subset: str) -> tuple[list[Engine], np.ndarray]:
         """Return the engines of `subset` whose records stop early, and each one's true RUL then."""
-        engines = _engines(self._read(f"test_{subset}", ENGINE_TABLE))
-        cells = self._read(f"RUL_{subset}", RUL_TABLE)
-        truth = cells.numbers(["rul"])[:, 0]
+        engines = _engines(*self._read(f"test_{subset}", parse_engines))
+        cells, table = self._read(f"RUL_{subset}", _parse_ruls)
+        truth = table[:, 0]
         cells.require((truth >= 0) & (truth <= MAX_DAYS), f"rul should be from 0 to {MAX_DAYS:,}")
         if len(truth) != len(engines):
             raise InputError(f"{cells.name}: {len(truth)} values for {len(engines)} test engines")
@@ -136,21 +137,26 @@ class Cmapss:
             else:
                 self._add(inner, read)
 
-    def _read(self, stem: str, columns: Columns) -> Cells:
+    def _read(
+        self, stem: str, parse: Callable[[bytes, str, int], tuple[Cells, np.ndarray]]
+    ) -> tuple[Cells, np.ndarray]:
         files = self._files.get(stem.lower(), [])
-        copies = [parse_table(read(), name, columns, MAX_FILE_BYTES) for name, read in files]
+        copies = [parse(read(), name, MAX_FILE_BYTES) for name, read in files]
         if not copies:
             raise InputError(f"{self.path}: {stem}.txt is missing")
-        if (
-            len(copies) > 1
-            and len({each.numbers(columns.required).tobytes() for each in copies}) > 1
-        ):
-            raise InputError(f"{' and '.join(each.name for each in copies)} differ; keep only one")
+        if len(copies) > 1 and len({table.tobytes() for _, table in copies}) > 1:
+            names = " and ".join(cells.name for cells, _ in copies)
+            raise InputError(f"{names} differ; keep only one")
         return copies[0]
 
 
-def _engines(cells: Cells) -> list[Engine]:
-    table = cells.numbers(COLUMNS)
+def _parse_ruls(content: bytes, name: str, limit: int) -> tuple[Cells, np.ndarray]:
+    cells = parse_table(content, name, RUL_TABLE, limit)
+    cells.report({"rul": "each test engine's true RUL in cycles, in order of unit"})
+    return cells, cells.numbers(["rul"])
+
+
+def _engines(cells: Cells, table: np.ndarray) -> list[Engine]:
     for column, row in np.argwhere(table[:, :2].T % 1 != 0):
         value = f"{COLUMNS[column]} {table[row, column]:g}"
         raise cells.fault(row, f"{value} is not a whole number; is a column missing?")
