@@ -8,8 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env.errors import InputError, suggest
-from fleet_env.files.tables.reading import Columns, read_table
+from fleet_env.files.tables.columns import Columns
+from fleet_env.files.tables.statuses import RUNNING
+from fleet_env.files.tables.units import unit_of
 from fleet_env.files.tables.vocabulary import AIRCRAFT
+from fleet_env.scenarios.own_tables import clues
+from fleet_env.scenarios.own_tables.survey import Column, Survey
 
 TABLE = Columns(
     ("aircraft", "module", "mean", "variance"),
@@ -26,7 +30,17 @@ class Forecasts(NamedTuple):
 
 def read_forecasts(path: Path, modules: list[str]) -> Forecasts:
     """Every aircraft needs one row for each of the scenario's modules, in any order."""
-    cells, known = read_table(path, TABLE), {_module_key(name): name for name in modules}
+    survey = Survey(str(path), TABLE, {}, "")
+    for role in TABLE.required:
+        survey.choose(role)
+    cells = survey.read()
+    for column in survey.free:
+        if column.words and (doubt := _doubt(column)):
+            raise survey.doubt(column, doubt)
+    for header in (cells.headers["mean"], cells.headers["variance"]):
+        if (unit := unit_of(header)) not in (None, "hours"):
+            raise InputError(f"{cells.name}: {header!r} is in {unit}; give it in hours")
+    known = {_module_key(name): name for name in modules}
     values = cells.numbers(["mean", "variance"])
     rows: dict[str, dict[str, int]] = {}
     names = zip(cells.names("aircraft"), cells.columns["module"], strict=True)
@@ -48,7 +62,26 @@ def read_forecasts(path: Path, modules: list[str]) -> Forecasts:
         if missing := [module for module in modules if module not in fitted]:
             raise InputError(f"{path}: aircraft {tail} has no row for module {missing[0]}")
     table = values[[[fitted[module] for module in modules] for fitted in rows.values()]]
+    cells.report({"mean": "mean RUL in hours", "variance": "its variance in hours squared"})
     return Forecasts(list(rows), table[..., 0], table[..., 1])
+
+
+def _doubt(column: Column) -> str | None:
+    """What a column with no role may be, and how to say that in the columns that are read."""
+    all_well = all(clues.condition_of(word, column.header) == RUNNING for word in column.words)
+    named_so = column.says(f"{clues.STATUS}|{clues.FAILURE}|availab|grounded")
+    if clues.shows_failure(column) or (
+        not all_well and ((named_so and not column.is_numbers) or clues.is_unexplained_flag(column))
+    ):
+        return (
+            "looks like a status; give a failed module a mean and a variance of 0, and take out "
+            "an aircraft that is not available"
+        )
+    if column.says(clues.COUNT) and column.is_numbers and any(column.numbers != 1):
+        return "looks like a count; give each module a row and a name of its own"
+    if column.is_text and {unit_of(word) for word in column.words[:100]} - {"hours"} - {None}:
+        return "names another unit; give means in hours" if column.says(r"unit|uom") else None
+    return None
 
 
 def _module_key(name: str) -> str:
