@@ -19,7 +19,7 @@ class Kind(NamedTuple):
     days: Callable[[Any, Iterator[Morning]], Iterator[tuple[Any, ...]]]  # a `Timeline`'s rows
     named_costs: Callable[[Any, Means], dict[str, float]]
     other_costs: str  # what is left of the cost after those
-    planner: str = "corrective"  # the agent that `plan` uses by default
+    planner: str = "corrective"  # the agent that a what-if uses by default
     has_bound: bool = False
 
 

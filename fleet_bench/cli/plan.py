@@ -37,7 +37,11 @@ def new(folder: Annotated[Path, typer.Argument(help="A new or empty folder.")]) 
 def plan(
     scenario: ScenarioName,
     agent: Annotated[
-        str | None, typer.Option(help="A name, run folder or module:Class.  [default: lookahead]")
+        str | None,
+        typer.Option(
+            help="A name, run folder or module:Class.  "
+            "[default: the cheapest ready agent; in a what-if, lookahead]"
+        ),
     ] = None,
     weeks: Annotated[
         int | None, typer.Option(min=1, max=520, help="[default: 6; in a what-if, a whole episode]")
@@ -51,7 +55,8 @@ def plan(
     runs: Annotated[int, typer.Option(min=1, max=10**6, help="Sampled futures.")] = 100,
     seed: Annotated[int, typer.Option(**SEED_RANGE)] = 0,
     out: Annotated[
-        Path | None, typer.Option(help="A new folder for the CSV.  [default: runs/SCENARIO-plan-N]")
+        Path | None,
+        typer.Option(help="A new folder for the files.  [default: runs/SCENARIO-plan-N]"),
     ] = None,
     resume: Resume = False,
     workers: Workers = None,
@@ -76,19 +81,23 @@ def plan(
     from fleet_bench.kinds import KINDS
     from fleet_bench.output import terminal
     from fleet_bench.planning import report
+    from fleet_bench.planning.page import write_plan_page
     from fleet_bench.planning.plan import make_plan
     from fleet_bench.planning.what_if import compare
     from fleet_bench.runs.folder import RunFolder
 
-    agent, title = agent or KINDS[chosen.kind].planner, f"{chosen.name}-plan"
+    title = f"{chosen.name}-plan"
     with terminal.progress_bar("plan") as advance, redirect_stdout(sys.stderr):
         if what_if is None:
             sampling: dict[str, Any] = {"runs": runs, "seed": seed, "workers": workers, "ray": ray}
-            result = make_plan(chosen, agent=agent, weeks=weeks or PLAN_WEEKS, **sampling)
+            result = make_plan(
+                chosen, agent=agent, weeks=weeks or PLAN_WEEKS, on_progress=advance, **sampling
+            )
             with RunFolder(out, title) as folder:
                 report.write_plan(result, folder.path)
-            advance(1, 1)
+                write_plan_page(result, folder.path)
         else:
+            agent = agent or KINDS[chosen.kind].planner
             key, values = _alternatives(what_if)
             cases = {
                 text: load_scenario(scenario, **changes | {key: value})
@@ -104,7 +113,8 @@ def plan(
         print(json.dumps(result | {"run": str(folder.path)}))
     else:
         (report.print_plan if what_if is None else report.print_what_if)(result)
-        print(f"\nThe files are in {folder.path}.")
+        page = f" Open {folder.path / 'plan.html'} for the workshop's page." * (what_if is None)
+        print(f"\nThe files are in {folder.path}.{page}")
 
 
 def _alternatives(assignment: str) -> tuple[str, dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""The page itself. It loads nothing from elsewhere, and holds no script."""
+"""A benchmark's page."""
 
 import base64
 import io
@@ -14,25 +14,14 @@ from fleet_bench.evaluation import describe_failures
 from fleet_bench.jobs.agent_specs import make_agent
 from fleet_bench.kinds import cost_parts
 from fleet_bench.output import charts
+from fleet_bench.output.page import table, write_page
 from fleet_bench.output.terminal import describe_run, result_rows
 from fleet_bench.output.timeline import record
 from fleet_env import Scenario
 from fleet_env.errors import blaming
-from fleet_env.files.storage import write_atomically
 from fleet_env.simulator import make_simulator
 
 SCHEDULE_DAYS = 730
-STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c1e21; background: white;
-       max-width: 60rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-img { width: 100% }
-.wide { overflow-x: auto }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .2rem .7rem; text-align: right; white-space: pre;
-         border-bottom: 1px solid #e2e4e8 }
-th:first-child { text-align: left }
-tbody th { font-weight: normal }
-"""
 
 
 def write_report(results: dict[str, Any], scenario: Scenario, folder: Path) -> None:
@@ -55,7 +44,7 @@ def write_report(results: dict[str, Any], scenario: Scenario, folder: Path) -> N
             charts.draw_ranking(costs, results["bound"] and results["bound"]["mean"]),
             "Each agent's cost",
         ),
-        _table(["", *results["agents"]], result_rows(results)),
+        table(["", *results["agents"]], result_rows(results)),
         "<h2>Where the money goes</h2>",
         _picture(charts.draw_breakdown(parts), "Each agent's cost by cause"),
         f"<h2>Schedules</h2><p>The first {excerpt.days} days of the first episode, for up to "
@@ -67,13 +56,7 @@ def write_report(results: dict[str, Any], scenario: Scenario, folder: Path) -> N
             timeline = record(policy, simulator, results["episode_seeds"][0])
         chart = charts.draw_schedule(timeline, scenario.aircraft_names, kinds)
         body += [f"<h3>{escape(name)}</h3>", _picture(chart, f"The schedule of {name}")]
-    head = (
-        '<!doctype html><html lang="en"><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        '<link rel="icon" href="data:,">'
-        f"<title>{escape(scenario.name)} benchmark</title><style>{STYLE}</style>"
-    )
-    write_atomically(folder / "report.html", "\n".join([head, *body, "</html>\n"]))
+    write_page(folder / "report.html", f"{scenario.name} benchmark", body)
 
 
 def _picture(figure: Figure, meaning: str) -> str:
@@ -84,13 +67,3 @@ def _picture(figure: Figure, meaning: str) -> str:
         figure.savefig(drawing, format="svg", metadata={"Date": None})
     source = base64.b64encode(drawing.getvalue()).decode()
     return f'<img alt="{escape(meaning)}" src="data:image/svg+xml;base64,{source}">'
-
-
-def _table(header: list[str], rows: list[list[str]]) -> str:
-    top = "".join(f"<th>{escape(cell)}</th>" for cell in header)
-    lines = (
-        f"<tr><th>{escape(label)}</th>{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>"
-        for label, *cells in rows
-    )
-    table = f"<table><thead><tr>{top}</tr></thead><tbody>{''.join(lines)}</tbody></table>"
-    return f'<div class="wide">{table}</div>'

@@ -1,8 +1,9 @@
 """What the commands show: tables on standard output, progress on standard error."""
 
 import math
+import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from rich import box
@@ -11,6 +12,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
+COMPILING = "Compiling, which can take a minute. Later runs start at once."
 _SHOWN_MONEY = {
     "maintenance_cost": "maintenance cost",
     "planned_cost": "  planned work",
@@ -42,11 +44,16 @@ _SHOWN_FOR_A_KIND = {
 }
 
 
-def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    """Cells are plain text, never markup, and never cut short to fit the terminal."""
+def print_table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], words: Sequence[str] = ()
+) -> None:
+    """Cells are plain text, never markup, and never cut short to fit the terminal.
+
+    The first column is set to the left, and so are those named in `words`.
+    """
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for number, title in enumerate(header):
-        table.add_column(Text(title), justify="right" if number else "left")
+        table.add_column(Text(title), justify="right" if number and title not in words else "left")
     for row in rows:
         table.add_row(*map(Text, row))
     Console(width=10_000).print(table)
@@ -115,6 +122,12 @@ def format_interval(value: dict[str, Any] | None, per: float, digits: int, sign:
     return f"{mean / per:{sign}.{digits}f}{margin}"
 
 
+def saying_when_compiling() -> AbstractContextManager[None]:
+    from fleet_env.runtime.compilation import on_compiling
+
+    return on_compiling(lambda: print(COMPILING, file=sys.stderr, flush=True))
+
+
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[..., None]]:
     """Yields `advance(done, total, note="")`. In a log, each new note is a line instead."""
@@ -125,7 +138,8 @@ def progress_bar(title: str) -> Iterator[Callable[..., None]]:
         TaskProgressColumn(),
         TimeElapsedColumn(),
     )
-    with Progress(*columns, TextColumn("{task.description}", markup=False), console=console) as bar:
+    bar = Progress(*columns, TextColumn("{task.description}", markup=False), console=console)
+    with bar, saying_when_compiling():
         task = bar.add_task("", total=None)
 
         def advance(done: float, total: float, note: str = "") -> None:

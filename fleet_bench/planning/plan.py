@@ -1,60 +1,64 @@
-"""What an agent will do if every forecast comes true, and what that risks."""
+"""The coming weeks' replacements, from a fleet as it stands today."""
 
-import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from fleet_bench.evaluation import check_run, evaluate
-from fleet_bench.jobs.workers import choose_workers
+from fleet_bench.evaluation import check_run
+from fleet_bench.jobs.agent_specs import AgentSpec, agent_spec
+from fleet_bench.jobs.episodes import AgentFailure, episode_seeds, warn_of_fallbacks
+from fleet_bench.jobs.workers import Progress, Workers, choose_workers
+from fleet_bench.kinds import cost_parts
 from fleet_bench.output.timeline import Timeline, record
-from fleet_env import InputError, Lives, load_bank, load_scenario
+from fleet_bench.planning.calendar import Calendar, Place
+from fleet_bench.planning.choice import compare_agents
+from fleet_bench.planning.costing import Costing
+from fleet_bench.planning.futures import on_calendar, own_slots, with_days
+from fleet_bench.planning.improvement import improve
+from fleet_bench.planning.parts import Fitted, fitted_parts, warnings_for
+from fleet_bench.planning.playing import Player, Trial, whole_cost
+from fleet_bench.planning.rows import ON_FAILURE, Describer, Work, work_done
+from fleet_bench.statistics import estimate
+from fleet_env import InputError, load_scenario
 from fleet_env.errors import blaming, require_at_most
-from fleet_env.fleet.scenario import OneKindScenario
-from fleet_env.fleet.simulator import FleetSimulator
-from fleet_env.fleet.start import RemainingLives, possible_remaining_lives
-from fleet_env.prognostics.distribution import failure_risk
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.scenarios.loading import ScenarioLike
-from fleet_env.scenarios.start import Part, Start
 
 __all__ = ["make_plan"]
 
 FORMAT, VERSION = "plan", 1
 MAX_PART_DAYS = 500_000_000
-COLUMNS = (
-    "aircraft",
-    "component",
-    "date",
-    "slot",
-    "risk_before",
-    "risk_if_left",
-    "leases",
-    "expected_cost",
-)
+# Later than this, newer forecasts will decide, so rows are left to the agent.
+FIRM_DAYS = 84
+DAYS_OF_SLOTS_AFTER = 120
 TOTALS = ("cost", "replacements", "failures", "leases", "aog_days")
 
 
 def make_plan(
     scenario: ScenarioLike,
     *,
-    agent: str = "lookahead",
+    agent: str | None = "lookahead",
     weeks: int = 6,
     runs: int = 200,
     seed: int = 0,
     workers: int | None = None,
     ray: str | None = None,
+    on_progress: Callable[[float, float], None] = lambda done, total: None,
 ) -> dict[str, Any]:
     """List the coming weeks' replacements, from a fleet as it stands today.
 
     Args:
         scenario: A name, a path or a `Scenario`. It must have `start.health`.
-        agent: Who plans: anything that `--agent` takes.
+        agent: Who plans: anything that `--agent` takes, or None for the cheapest ready agent, as
+            in the command. With None or `"lookahead"`, a row that has a cheaper alternative is
+            moved. Any other agent's rows are listed as it chose them.
         weeks: How far ahead to plan.
         runs: How many futures to sample for the expected totals.
         seed: Chooses those futures.
         workers: How many processes to use. The default is one for each core.
         ray: The address of a Ray cluster to use in their place.
+        on_progress: Is called with the work that is done, and its total.
 
     Returns:
         The document that `fleet-env plan --json` prints.
@@ -63,111 +67,121 @@ def make_plan(
         InputError: An argument cannot be used, or the agent failed.
     """
     chosen = load_scenario(scenario, days=7 * weeks)
-    if not isinstance(chosen, OneKindScenario) or chosen.start is None or not chosen.start.health:
+    if not isinstance(chosen, FleetScenario) or chosen.start is None or not chosen.start.health:
         raise InputError(
             f"scenario {chosen.name} has no start.health, so today's fleet is not known; "
             "fleet-env new makes a scenario that has"
         )
     what = f"scenario {chosen.name}, a plan's days x aircraft x components"
     require_at_most(MAX_PART_DAYS, chosen.days * chosen.parts, what)
-    specs = check_run(chosen, [agent], runs, seed)
-    sampled = evaluate(chosen, specs, runs, seed, choose_workers(workers, ray))
-    lives = getattr(load_bank(chosen), chosen.split)
-    remaining = possible_remaining_lives(chosen, [lives])
-    # It runs on a little, to find the slot that follows the plan's last.
-    longer = load_scenario(
-        chosen, days=chosen.days + chosen.slots.known_days, system={"initial_age": [0, 0]}
-    )
-    assert isinstance(longer, OneKindScenario)
-    simulator = FleetSimulator(longer, 1, *_as_forecast(longer, chosen.start, lives, remaining))
-    with blaming(f"agent {agent}"):
-        timeline = record(specs[0].make(longer), simulator, sampled["episode_seeds"][0])
+    check_run(chosen, [agent or "corrective"], runs, seed)
+    pool, seeds = choose_workers(workers, ray), episode_seeds(seed, runs)
+    trial, parts = Trial.of(with_days(chosen, chosen.days)), fitted_parts(chosen)
+
+    def stage(number: int) -> Progress:
+        return lambda done, total: on_progress(number + done / total, 2)
+
+    comparison = None if agent else compare_agents(trial, runs, seed, pool, stage(0))
+    name = next(iter(comparison["agents"])) if comparison else str(agent)
+    spec = agent_spec(name, chosen)
+    slots = own_slots(trial.scenario, chosen.days + DAYS_OF_SLOTS_AFTER, seeds[0])
+    trial = trial._replace(scenario=on_calendar(trial.scenario, slots))
+    calendar = Calendar(trial.scenario, slots, trial.long_run.has_slots)
+    costing = Costing(*trial, calendar, min(chosen.days, FIRM_DAYS), seed)
+    checks = agent in (None, "lookahead")
+    timeline = _settle(trial, costing, spec, parts, seeds[0], checks)
+    work = list(work_done(timeline, parts, chosen.days))
+    totals, to_failure = _sample(trial, costing, spec, work, seeds, pool, stage(1))
+    describer = Describer(costing, trial.futures, parts, chosen.start.date)
+    means = {key: float(values.mean()) for key, values in totals.items()}
     return {
         "format": FORMAT,
         "version": VERSION,
         "scenario": chosen.name,
-        "agent": agent,
+        "agent": name,
         "date": chosen.start.date.isoformat(),
         "weeks": weeks,
         "runs": runs,
-        "replacements": list(_rows(chosen, chosen.start, remaining, timeline)),
-        "expected": {name: sampled["agents"][agent]["metrics"][name] for name in TOTALS},
+        "replacements": [describer.row(each) for each in work],
+        "expected": {key: estimate(totals[key]) for key in TOTALS},
+        "costs": {key: cost for key, cost in cost_parts(chosen, means).items() if cost},
+        "saving": estimate(whole_cost(to_failure) - whole_cost(totals)),
+        "run_to_failure": {key: estimate(to_failure[key]) for key in TOTALS},
+        "comparison": comparison,
+        "rows_checked": checks,
+        "left": describer.left({each.entry for each in work}, chosen.days),
+        "parts": _by_kind(chosen, timeline, totals),
+        "warnings": list(warnings_for(chosen, parts)),
     }
 
 
-def _as_forecast(
-    scenario: OneKindScenario, start: Start, lives: Lives, remaining: list[RemainingLives]
-) -> tuple[list[Lives], list[RemainingLives]]:
-    """A future in which each forecast counts down to zero, and all else takes its median."""
-    tables, chosen, rows = [lives.forecasts], [], len(lives.forecasts)
-    for part, possible in zip(scenario.health, remaining, strict=True):
-        if _shows_wear(scenario, part):
-            assert part.forecast is not None
-            days = round(part.forecast[0])
-            tables.append(np.outer(1 - np.arange(days + 1) / max(days, 1), part.forecast))
-            chosen.append(RemainingLives(np.array([0]), np.array([days]), np.array([rows])))
-            rows += days + 1
-        else:
-            chosen.append(RemainingLives(*(each[_median(possible.fails_on)] for each in possible)))
-    usual = _median(lives.length)
-    forecasts = np.vstack(tables).astype(np.float32)
-    return [
-        Lives(lives.length[usual], lives.onset[usual], lives.first_row[usual], forecasts)
-    ], chosen
+def _settle(
+    trial: Trial, costing: Costing, agent: AgentSpec, parts: list[Fitted], seed: int, checks: bool
+) -> Timeline:
+    """The future in which every life is its median. `costing` is left with that plan's places."""
+    scenario, likeliest = trial.scenario, trial.futures.likeliest()
+
+    def play(player: Player) -> tuple[Timeline, dict[int, Place | None]]:
+        with blaming(f"agent {agent.name}"):
+            timeline = record(player.make(scenario), likeliest.simulator(scenario, 1), seed)
+        places: dict[int, Place | None] = dict.fromkeys(range(len(parts)))
+        for work in work_done(timeline, parts, costing.days):
+            if work.is_first and work.slot != ON_FAILURE:
+                places[work.entry] = Place(work.day, work.slot == "generic")
+        return timeline, places
+
+    # Such a part is replaced today whatever the plan says, at the cost of a failure.
+    fixed = {n for n, x in enumerate(parts) if x.has_failed and x.kind.replace_on_failure}
+    timeline, places = play(Player(agent))
+    booked = {entry: day for entry, day in enumerate(costing.booked) if day >= 0 and checks}
+    places |= {n: Place(day, False) if day < costing.days else None for n, day in booked.items()}
+    for entry in sorted(places, key=lambda entry: entry not in booked):
+        place = None if entry in fixed else places[entry]
+        fits = not (checks and place) or costing.calendar.has_room(entry, place)
+        costing.give(entry, place if fits else None)
+    if checks:
+        improve(costing, fixed)
+    if costing.places != places or booked:
+        timeline, _ = play(Player(agent, costing.places, costing.days))
+    return timeline
 
 
-def _median(values: np.ndarray) -> np.ndarray:
-    """Its index, as an array of one."""
-    return np.argsort(values, kind="stable")[[len(values) // 2]]
+def _sample(
+    trial: Trial,
+    costing: Costing,
+    agent: AgentSpec,
+    work: list[Work],
+    seeds: list[int],
+    workers: Workers,
+    advance: Progress,
+) -> list[dict[str, np.ndarray]]:
+    """The metrics of carrying out the rows, and those of running to failure."""
+    scenario = trial.scenario
+    repairs = not all(kind.replace_on_failure for kind in scenario.part_kinds.values())
+    is_needed = repairs or scenario.days > costing.days or not all(x.is_first for x in work)
+    players = [
+        Player(agent if is_needed else None, costing.places, costing.days),
+        Player(agent_spec("corrective", scenario) if repairs else None),
+    ]
+    results = []
+    for each in trial.play(players, seeds, workers, advance):
+        if isinstance(each, AgentFailure):
+            raise each
+        results.append(each)
+    warn_of_fallbacks(agent.name, results[0])
+    return results
 
 
-def _shows_wear(scenario: OneKindScenario, part: Part) -> bool:
-    working = part.failed_days is None
-    return working and part.forecast is not None and part.forecast[0] < scenario.lives.horizon
-
-
-def _risk(scenario: OneKindScenario, part: Part, remaining: RemainingLives, days: int) -> float:
-    """That it has failed so many mornings from now: by its own interval, or by lives like it."""
-    if _shows_wear(scenario, part) and part.forecast and part.forecast[1] < part.forecast[2]:
-        rul, low, high = np.array(part.forecast)[:, None]
-        return failure_risk(rul, low, high, np.array([days])).item()
-    return float(np.mean(remaining.fails_on < days))
-
-
-def _rows(
-    scenario: OneKindScenario, start: Start, remaining: list[RemainingLives], timeline: Timeline
-) -> Iterator[dict[str, Any]]:
-    costs, parts, renewed = scenario.costs, scenario.health, set()
-    on_failure = timeline.failed & scenario.system.replace_on_failure
-    visit_costs = {
-        "own": costs.own_slot,
-        "generic": costs.generic_slot,
-        "on failure": costs.unscheduled_visit,
-    }
-    for day in range(scenario.days):
-        slots = np.where(
-            timeline.generic[day], "generic", np.where(timeline.replaced[day], "own", "on failure")
-        )
-        work = np.argwhere(timeline.replaced[day] | on_failure[day])
-        for turn, (tail, position) in enumerate(work):
-            entry, slot = tail * scenario.components + position, str(slots[tail, position])
-            later = np.flatnonzero(timeline.slots[day + 1 :, tail])
-            next_slot = day + 1 + (later[0] if len(later) else scenario.slots.known_days)
-            risks: list[float | None] = [
-                None,
-                None,
-            ]  # a part that is not fitted yet has no forecast
-            if entry not in renewed:
-                risks = [
-                    _risk(scenario, parts[entry], remaining[entry], each)
-                    for each in (day, next_slot)
-                ]
-            renewed.add(entry)
-            leases = int(turn >= len(work) - timeline.leases[day, 0])  # the shelf serves the first
-            sharing = sum(slots[tail, other] == slot for at, other in work if at == tail)
-            failed = 1.0 if slot == "on failure" else risks[0] or 0.0
-            cost = costs.replacement + failed * costs.failed_extra + visit_costs[slot] / sharing
-            date = (start.date + dt.timedelta(day)).isoformat()
-            names = (parts[entry].aircraft, parts[entry].component)
-            values = (*names, date, slot, *risks, leases, float(cost + leases * costs.lease))
-            yield dict(zip(COLUMNS, values, strict=True))
+def _by_kind(
+    scenario: FleetScenario, timeline: Timeline, totals: dict[str, np.ndarray]
+) -> dict[str, Any]:
+    kinds, found = scenario.part_kinds, {}
+    for shelf, (name, kind) in zip(timeline.spares.T, kinds.items(), strict=True):
+        prefix = f"{name}." * (len(kinds) > 1)
+        found[name] = {
+            "expected": {
+                key: estimate(totals[prefix + key]) for key in (*TOTALS[1:], "lease_days")
+            },
+            "spares": None if kind.spares == "unlimited" else shelf.astype(int).tolist(),
+        }
+    return found

@@ -6,53 +6,46 @@ from typing import Any
 
 from fleet_bench.output.exports import write_csv, write_picture
 from fleet_bench.output.terminal import format_interval, print_table
-from fleet_bench.planning import what_if
-from fleet_bench.planning.plan import COLUMNS
+from fleet_bench.planning import what_if, wording
 from fleet_env.files.storage import write_atomically
 
-_COUNTS = {
-    "replacements": "replacements",
-    "failures": "failures",
-    "leases": "leases",
-    "aog_days": "days grounded",
-}
+COLUMNS = (
+    "aircraft", "component", "date", "slot", "risk_before", "risk_if_left", "leases",
+    "expected_cost", "part", "cost_of_waiting", "why",
+)  # fmt: skip
+MOST_WATCHED = 5
 
 
 def print_plan(plan: dict[str, Any]) -> None:
-    print(
-        f"{plan['scenario']}: {plan['weeks']} weeks from {plan['date']}, "
-        f"by {plan['agent']}, if the forecasts hold.\n"
-    )
-    rows = [
-        [
-            *(row[column] for column in COLUMNS[:4]),
-            *("" if row[column] is None else f"{row[column]:.0%}" for column in COLUMNS[4:6]),
-            str(row["leases"]),
-            f"{row['expected_cost']:,.0f}",
-        ]
-        for row in plan["replacements"]
-    ]
-    if rows:
-        print_table([column.replace("_", " ") for column in COLUMNS], rows)
-    else:
-        print("Nothing needs replacing.")
-    expected = plan["expected"]
-    counts = (f"{format_interval(expected[name], 1, 1)} {label}" for name, label in _COUNTS.items())
-    print(
-        f"\nOver {plan['runs']} futures in which it re-plans as forecasts change, expect a cost of "
-        f"{format_interval(expected['cost'], 1, 0)}:\n{', '.join(counts)}."
-    )
+    print(f"{plan['scenario']}, {wording.headline(plan)}\n")
+    if rows := [wording.cells(plan, row) for row in plan["replacements"]]:
+        header = ["\n".join(title.rsplit(" ", 1)) for title in rows[0]]
+        print_table(header, [list(row.values()) for row in rows], ("component", "why"))
+        print()
+    if left := plan["left"]:
+        named = (
+            f"{row['aircraft']} {wording.part_name(plan, row)} {wording.percent(row['risk'])}"
+            for row in left[:MOST_WATCHED]
+        )
+        more = f", and {len(left) - MOST_WATCHED} more" * (len(left) > MOST_WATCHED)
+        print(f"Left in place, and may fail in these weeks: {', '.join(named)}{more}.\n")
+    for caution in wording.cautions(plan):
+        print(f"Warning: {caution}\n")
+    print(*wording.totals(plan), "", wording.choice(plan), sep="\n")
+    if compared := wording.compared(plan):
+        print()
+        print_table(wording.COMPARED, compared)
 
 
 def write_plan(plan: dict[str, Any], folder: Path) -> None:
     write_atomically(folder / "plan.json", json.dumps(plan))
     rows = [row | {"format_version": plan["version"]} for row in plan["replacements"]]
-    write_csv(folder / "plan.csv", rows, [*COLUMNS, "format_version"])
+    write_csv(folder / "plan.csv", rows, () if rows else [*COLUMNS, "format_version"])
 
 
 def print_what_if(result: dict[str, Any]) -> None:
     cases = result["cases"]
-    counts = [name for name in _COUNTS if name in cases[0]["metrics"]]
+    counts = [name for name in wording.COUNTS if name in cases[0]["metrics"]]
     print(
         f"{result['runs']} runs of {cases[0]['days']} days by {result['agent']}. "
         "Means ± their 95% intervals.\n"
@@ -67,9 +60,10 @@ def print_what_if(result: dict[str, Any]) -> None:
         for case in cases
     ]
     print_table(
-        [result["key"], "cost", "paired difference", *(_COUNTS[name] for name in counts)], rows
+        [result["key"], "cost", "paired difference", *(wording.COUNTS[name] for name in counts)],
+        rows,
     )
-    if result["key"] == "spares":
+    if result["key"].rpartition(".")[2] == "spares":
         print("\nThe cost leaves out that of owning a spare: hold one more while it saves more.")
 
 

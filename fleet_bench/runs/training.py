@@ -13,9 +13,11 @@ from fleet_bench.jobs.agent_specs import agent_names, usual_agents
 from fleet_bench.jobs.episodes import STORE
 from fleet_bench.jobs.workers import Progress, Workers
 from fleet_bench.output.exports import RESULTS_FILE, write_results
+from fleet_bench.planning.choice import cheapest_agent
 from fleet_bench.runs.folder import RunFolder, holds_nothing
 from fleet_env import InputError, Scenario, load_scenario
 from fleet_env.errors import blaming
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.scenarios.loading import BUILT_IN
 from fleet_env.simulator import make_simulator
 
@@ -56,11 +58,16 @@ def closing_benchmark(
     runs: dict[Path, Checkpoint], folder: Path, episodes: int, workers: Workers, advance: Progress
 ) -> dict[str, Any]:
     """Beside the baselines, on the test split. Each benchmark of a run keeps its own results."""
-    test = load_scenario(next(iter(runs.values())).scenario, split="test")
+    scenario = next(iter(runs.values())).scenario
+    test = load_scenario(scenario, split="test")
+    baselines = usual_agents(test, shipped=False)
+    if isinstance(scenario, FleetScenario) and scenario.health:
+        # Training is only worth it if it beats the agent that `plan` would use.
+        baselines = list(dict.fromkeys([*baselines, cheapest_agent(scenario, workers)]))
     # A folder that is called like a built-in agent must not be taken for it.
     taken = {*agent_names(test), *shipped_agents()}
     trained = [f"./{each}" if str(each) in taken else str(each) for each in runs]
-    specs = check_run(test, [*usual_agents(test, shipped=False), *trained], episodes, 0)
+    specs = check_run(test, [*baselines, *trained], episodes, 0)
     results = evaluate(test, specs, episodes, 0, workers, False, folder / STORE, advance)
     out, number = folder / "benchmark", 1
     while (out / RESULTS_FILE).exists():

@@ -1,11 +1,13 @@
 """Compile with numba, with a disk cache that is neither stale nor required."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.extending import is_jitted
 
 from fleet_env.runtime.fingerprints import module_fingerprint
@@ -34,6 +36,25 @@ def as_record(**groups: Mapping[str, Any]) -> np.ndarray:
     """Constants as an array of one record, for a kernel. Each keyword is a type, such as `i8`."""
     dtype = np.dtype([(name, kind) for kind, group in groups.items() for name in group], align=True)
     return np.array([tuple(value for group in groups.values() for value in group.values())], dtype)
+
+
+@contextmanager
+def on_compiling(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` once, before the first kernel that is not in the cache is compiled."""
+
+    class Listener(event.Listener):
+        has_notified = False
+
+        def on_start(self, event: Any) -> None:
+            if not self.has_notified:
+                self.has_notified = True
+                notify()
+
+        def on_end(self, event: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 def _compile(function: Function, **options: bool) -> Function:

@@ -1,0 +1,66 @@
+"""Which of the agents that need no training is the cheapest on a fleet."""
+
+from typing import Any
+
+import numpy as np
+
+from baselines.catalogue import TUNED, recipes
+from fleet_bench.jobs.agent_specs import agent_spec, usable_agents
+from fleet_bench.jobs.episodes import AgentFailure, episode_seeds, warn_of_fallbacks
+from fleet_bench.jobs.workers import Progress, Workers
+from fleet_bench.planning.futures import with_days
+from fleet_bench.planning.playing import Player, Trial, whole_cost
+from fleet_bench.statistics import estimate
+from fleet_env import InputError
+from fleet_env.fleet.scenario import FleetScenario
+
+# A tie goes to the first.
+READY_AGENTS = (
+    "lookahead", "milp", "separate", "rul", "opportunistic", "alarm", "preventive", "corrective",
+)  # fmt: skip
+WEEKS = 18
+# Work is counted, and not timed, so that the choice does not depend on the machine.
+PART_DAYS, FEWEST_RUNS, MOST_RUNS = 75_000, 4, 25
+
+
+def ready_agents(scenario: FleetScenario) -> list[str]:
+    """Those that can run on the scenario, each once, and with its tuned settings if it has any."""
+    known = recipes(scenario)
+    names = [name + TUNED * (name + TUNED in known) for name in READY_AGENTS]
+    return usable_agents([x for x in names if x not in known or not known[x].is_alias], scenario)
+
+
+def compare_agents(
+    trial: Trial, most_runs: int, seed: int, workers: Workers, advance: Progress
+) -> dict[str, Any]:
+    """The agents are listed cheapest first, and each one's `extra_cost` is over the first."""
+    scenario = with_days(trial.scenario, 7 * WEEKS)
+    affordable = np.clip(PART_DAYS // (scenario.parts * scenario.days), FEWEST_RUNS, MOST_RUNS)
+    runs, names = min(most_runs, int(affordable)), ready_agents(scenario)
+    players = [Player(agent_spec(name, scenario)) for name in names]
+    results = trial._replace(scenario=scenario).play(
+        players, episode_seeds(seed, runs), workers, advance
+    )
+    played = {name: x for name, x in zip(names, results, strict=True) if isinstance(x, dict)}
+    failures = [str(each) for each in results if isinstance(each, AgentFailure)]
+    if not played:
+        raise InputError("\n".join([f"no ready agent runs on scenario {scenario.name}", *failures]))
+    for name, totals in played.items():
+        warn_of_fallbacks(name, totals)
+    costs = {name: whole_cost(each) for name, each in played.items()}
+    ranked = sorted(costs, key=lambda name: costs[name].mean())
+    agents = {
+        name: {
+            "cost": estimate(played[name]["cost"]),
+            "deferred_cost": estimate(played[name]["deferred_cost"]),
+            "extra_cost": estimate(costs[name] - costs[ranked[0]]),
+        }
+        for name in ranked
+    }
+    return {"weeks": WEEKS, "runs": runs, "agents": agents, "failures": failures}
+
+
+def cheapest_agent(scenario: FleetScenario, workers: Workers) -> str:
+    """The one that `plan` chooses with its usual options."""
+    trial = Trial.of(with_days(scenario, scenario.days))
+    return next(iter(compare_agents(trial, MOST_RUNS, 0, workers, lambda *_: None)["agents"]))

@@ -1,0 +1,181 @@
+"""What a part will cost after the days that are simulated, so that no cost can be put off for free.
+
+By renewal theory, a position costs so much a day under the best rule of the form "replace it once
+its forecast is this low". A worn part is charged the removal that this rule will lead to, less that
+daily cost for each day that it serves until then. A new part is thus charged nothing, on average.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fleet_bench.planning.spares import usual_lease_cost
+from fleet_env import Lives
+from fleet_env.fleet.part_kinds import PartKind
+from fleet_env.fleet.scenario import FleetScenario
+from fleet_env.fleet.simulator import FleetSimulator
+from fleet_env.fleet.state import NO_LIMIT
+from fleet_env.fleet.world import rates_and_limits
+from fleet_env.scenarios.schema import as_number
+
+NEVER = NO_LIMIT
+SAMPLED_LIVES, THRESHOLDS, WAITS = 500, 30, 4
+
+
+class Parts(NamedTuple):
+    """Arrays that broadcast, named as in the simulator's record of a part."""
+
+    wears_from: np.ndarray
+    fails_on: np.ndarray
+    first_row: np.ndarray
+    rate: np.ndarray
+    last_day: np.ndarray  # that its life limit allows
+
+
+class Rule:
+    """The best such rule for one kind of part, on aircraft with own slots or on those without."""
+
+    def __init__(
+        self, scenario: FleetScenario, kind: PartKind, lives: Lives, has_slots: bool
+    ) -> None:
+        self._kind, self._costs, self._has_slots = kind, scenario.costs, has_slots
+        self._has_generic = as_number(scenario.slots.generic_aircraft) > 0
+        self._gap, self._notice = scenario.slots.usual_gap, scenario.slots.notice_days
+        self._rate = rates_and_limits(scenario, kind)[0].mean()
+        self._signals = lives.forecasts[:, :2].mean(axis=1)
+        # The dearer a visit is beside a part, the more of an aircraft's parts will share it.
+        price = kind.costs.replacement
+        alone = price / (price + self._costs.own_slot) if price else 0
+        self._own_slot = self._costs.own_slot * (alone + (1 - alone) / scenario.components)
+        self.lease_cost = 0.0
+        new = self._new_parts(lives)
+        self._choose(new)
+        if kind.spares != "unlimited":
+            removals = scenario.aircraft * kind.components / self.cycles.mean()
+            self.lease_cost = usual_lease_cost(kind, removals)
+            self._choose(new)
+
+    def _new_parts(self, lives: Lives) -> Parts:
+        count = min(SAMPLED_LIVES, len(lives))
+        order = np.argsort(lives.length, kind="stable")
+        own = order[((np.arange(count) + 0.5) * len(lives) / count).astype(int)]
+        limit = np.array(int(min(self._kind.limit_days / self._rate, NEVER)))
+        onset, length = (np.ceil(x[own] / self._rate) for x in (lives.onset, lives.length))
+        return Parts(onset, np.minimum(length - 1, limit), lives.first_row[own], self._rate, limit)
+
+    def _choose(self, new: Parts) -> None:
+        signals = self._signals if len(self._signals) else np.ones(1)
+        thresholds = np.union1d(
+            np.quantile(signals, np.linspace(0, 1, THRESHOLDS)),
+            np.geomspace(1, max(1, signals.max()), THRESHOLDS),
+        )
+        in_own_slots = [True] * self._has_slots + [False] * self._has_generic or [False]
+        tried = []
+        for threshold in (-1, *thresholds):
+            for self._waits_for_slot in in_own_slots:
+                self._set_threshold(threshold)
+                costs, days = self._usual_removal(new, 0)
+                tried.append((costs.sum() / max(days.sum(), 1e-9), threshold, self._waits_for_slot))
+        self._day_cost, threshold, self._waits_for_slot = min(tried)
+        self._set_threshold(threshold)
+        self.cycles = np.maximum(self._usual_removal(new, 0)[1], 1)
+
+    def _set_threshold(self, threshold: float) -> None:
+        self._due_rows = np.append(np.flatnonzero(self._signals <= threshold), 2**50)
+
+    def day_cost(self, rate: np.ndarray) -> np.ndarray:
+        """What a day of a position's service costs in the long run."""
+        return self._day_cost * rate / self._rate
+
+    def due(self, parts: Parts, today: int) -> np.ndarray:
+        """The first day, from today on, on which the rule wants the part out."""
+        now = parts.first_row + (np.maximum(today - parts.wears_from, 0) * parts.rate).astype(int)
+        rows = self._due_rows[np.searchsorted(self._due_rows, now)] - parts.first_row
+        by_limit = parts.last_day - (self._gap - 1) * self._waits_for_slot
+        due = np.minimum(parts.wears_from + np.ceil(rows / parts.rate), by_limit)
+        return np.where(parts.fails_on < today, today, due.clip(today, NEVER)).astype(int)
+
+    def planned(
+        self, parts: Parts, today: int, due: np.ndarray, slot: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The day and the visit's cost, given the first own `slot` on or after `due`."""
+        if not self._waits_for_slot:
+            slot = np.full_like(slot, NEVER)
+        latest = np.maximum(parts.last_day, today) if self._waits_for_slot else due
+        generic = (slot > latest) & self._has_generic
+        visit = np.where(generic, self._costs.generic_slot, self._own_slot)
+        return np.where(generic, latest, slot), visit
+
+    def repair(self, wait: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For a part that stays in place when failed, and whose own slot is so many days off.
+
+        Returns the days until it is replaced, the visit's cost, and that of the days grounded.
+        """
+        kind, costs = self._kind, self._costs
+        may_fly = {0: 0, 1: min(as_number(kind.grace_days), NEVER)}.get(kind.redundancy, NEVER)
+        lost = costs.aog_day * np.maximum(wait + 1 - may_fly, 0)
+        lost_anyway = costs.aog_day * (may_fly == 0)
+        dearer = (self._own_slot + lost > costs.generic_slot + lost_anyway) | (wait > NEVER // 2)
+        generic = dearer & self._has_generic
+        return (
+            np.where(generic, np.minimum(wait, max(may_fly - 1, 0) * (may_fly < NEVER)), wait),
+            np.where(generic, costs.generic_slot, self._own_slot),
+            np.where(generic, lost_anyway, lost),
+        )
+
+    def _usual_removal(self, parts: Parts, today: int) -> tuple[np.ndarray, np.ndarray]:
+        """Its mean cost and days of service, over the waits for a slot that may come."""
+        waits = ((np.arange(WAITS) + 0.5) * self._gap / WAITS).astype(int)
+        waits = waits.reshape(-1, *[1] * parts.fails_on.ndim)
+        due, costs = self.due(parts, today), self._kind.costs
+        day, visit = self.planned(parts, today, due, due + waits)
+        failed, ends = parts.fails_on < day, np.maximum(parts.fails_on + 1, today)
+        if self._kind.replace_on_failure:
+            breakdown: np.ndarray | float = self._costs.unscheduled_visit
+        else:
+            stuck = not (self._has_slots or self._has_generic)  # its cost is then the same for all
+            delay, later_visit, lost = self.repair(
+                waits + self._notice + NEVER * (not self._has_slots and not stuck)
+            )
+            ends, breakdown = ends + delay, later_visit + lost
+        extra = np.where(failed, costs.failed_extra + breakdown, visit).mean(axis=0)
+        served = np.where(failed, ends, day).mean(axis=0) - today
+        return costs.replacement + self.lease_cost + extra, served
+
+    def charge(self, parts: Parts, today: int) -> np.ndarray:
+        costs, days = self._usual_removal(parts, today)
+        return costs - self.day_cost(parts.rate) * days
+
+
+class LongRun:
+    """A rule for each kind of part on each aircraft."""
+
+    def __init__(self, scenario: FleetScenario, lives: list[Lives]) -> None:
+        dates = scenario.slots.dates
+        self.has_slots = np.array(
+            [not dates or bool(dates.get(x)) for x in scenario.aircraft_names]
+        )
+        self.rules = [
+            {each: Rule(scenario, kind, own, each) for each in set(self.has_slots.tolist())}
+            for kind, own in zip(scenario.part_kinds.values(), lives, strict=True)
+        ]
+
+    def deferred_cost(self, simulator: FleetSimulator) -> np.ndarray:
+        """For each fleet: the charge for the wear in its parts, and the rent that it will owe."""
+        return sum(self._deferred(simulator), np.zeros(simulator.fleets))
+
+    def _deferred(self, simulator: FleetSimulator) -> Iterator[np.ndarray]:
+        state = simulator.state
+        today = int(state.fleets["today"][0])
+        for number, kind in enumerate(simulator.world.kinds):
+            for has_slots, rule in self.rules[number].items():
+                own = state.parts[:, self.has_slots == has_slots, kind["first"] : kind["stop"]]
+                last_day = own["installed_on"].astype(int) + own["limit"]
+                rows = own["first_row"] - kind["first_row"]
+                days = (own[name].astype(int) for name in ("wears_from", "fails_on"))
+                parts = Parts(next(days), next(days), rows, own["rate"], last_day)
+                yield rule.charge(parts, today).sum(axis=(1, 2))
+            pool, back = state.pools[:, number], np.roll(state.returns[:, number], -today, axis=1)
+            leased = (pool["leased"] - pool["stock"])[:, None] - back.cumsum(axis=1)
+            yield np.maximum(leased, 0).sum(axis=1) * kind["lease_day_cost"]
