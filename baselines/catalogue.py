@@ -12,6 +12,8 @@ from baselines.dispatch import policy as dispatch
 from baselines.dispatch.genetic import GeneticSettings
 from baselines.fixed_age import FixedAge
 from baselines.grouping import AgeGroupingSettings, Grouping, GroupingSettings
+from baselines.joint.policy import JointMilp
+from baselines.joint.settings import JointSettings
 from baselines.lifecycle.packers import ExactPacker, PackingSettings, QuickPacker
 from baselines.lifecycle.rules import BlockChecks, BlockSettings, WhenDue
 from baselines.lookahead.policy import Lookahead, LookaheadSettings
@@ -27,7 +29,7 @@ from fleet_env.fleet.scenario import FleetScenario, OneKindScenario, as_one_kind
 from fleet_env.scenarios.loading import ScenarioLike, as_scenario
 
 TUNED = "-tuned"
-PLANNERS = ("reliability", "alarm", "grouping")
+PLANNERS = ("reliability", "alarm", "grouping", "joint")
 # For a name that is missing just because of how many kinds of part there are, what to use.
 ONE_KIND_ONLY = {"rul": "separate", "opportunistic": "separate"}
 SEVERAL_KINDS_ONLY = {"separate": "milp"}
@@ -60,7 +62,16 @@ def _fleet_recipes(scenario: FleetScenario) -> dict[str, Recipe]:
     if len(scenario.part_kinds) > 1:
         names = ("corrective", "preventive", "alarm", "separate")
         by_kind = dict.fromkeys(names, Recipe(ByKind, ByKindSettings))
-        return by_kind | {"lookahead": Recipe(Lookahead, LookaheadSettings)} | controls
+        if (planner := scenario.agents.get("milp", {}).get("planner", "joint")) != "joint":
+            raise InputError(
+                f"scenario {scenario.name}: agents.milp.planner = {planner!r}: with several kinds "
+                "of part it should be 'joint'; agents.separate gives each kind a planner of its own"
+            )
+        planners = {
+            "milp": Recipe(JointMilp, JointSettings),
+            "lookahead": Recipe(Lookahead, LookaheadSettings),
+        }
+        return by_kind | planners | controls
     return _one_kind_recipes(_alone(scenario)) | controls
 
 
@@ -71,7 +82,9 @@ def _alone(scenario: FleetScenario) -> OneKindScenario:
 def _one_kind_recipes(scenario: OneKindScenario) -> dict[str, Recipe]:
     # No paper has settings for Weibull lives, so theirs are worked out.
     is_weibull = scenario.lives.source == "weibull"
-    planner = scenario.agents.get("milp", {}).get("planner", PLANNERS[0])
+    planner = scenario.agents.get("milp", {}).get(
+        "planner", "joint" if is_weibull else "reliability"
+    )
     if planner not in PLANNERS:
         raise InputError(
             f"scenario {scenario.name}: unknown agents.milp.planner {planner!r}, "
@@ -102,6 +115,7 @@ def _one_kind_recipes(scenario: OneKindScenario) -> dict[str, Recipe]:
             "reliability": Recipe(_papers_milp, ReliabilitySettings),
             "alarm": found["alarm"]._replace(inherits=("alarm",), is_alias=True),
             "grouping": Recipe(partial(Grouping, groups=True), GroupingSettings),
+            "joint": Recipe(JointMilp, JointSettings),
         }[planner],
         "lookahead": Recipe(Lookahead, LookaheadSettings),
     }

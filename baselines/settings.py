@@ -1,14 +1,26 @@
 """A baseline's settings, and which of them `fleet-env tune` searches."""
 
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from fleet_env import Scenario
 from fleet_env.files.validation import Table
 from fleet_env.fleet.scenario import OneKindScenario
 from fleet_env.fleet.world import rates_and_limits
+
+
+def _check_solver(solver: str | None) -> str | None:
+    if solver is not None:
+        from baselines.pulp_solvers import available_solvers  # PuLP is slow to import
+
+        if solver not in (available := available_solvers()):
+            raise ValueError(f"should be a solver that PuLP finds here: {', '.join(available)}")
+    return solver
+
+
+SolverName = Annotated[str | None, AfterValidator(_check_solver)]
 
 
 class BaselineSettings(Table):

@@ -22,8 +22,10 @@ class KindPlanner(NamedTuple):
 
 
 def _grouping_defaults(scenario: OneKindScenario) -> dict[str, Any]:
-    """As tuned on `brakes`."""
-    return {"quantile": 1e-4, "period_days": 7}
+    """As tuned on `brakes`, whose penalties are in multiples of a part's price."""
+    usual, price = GroupingSettings(), scenario.costs.replacement or 1
+    names = ("delay_penalty", "early_penalty", "late_penalty")
+    return {"quantile": 1e-4, "period_days": 7} | {n: getattr(usual, n) * price for n in names}
 
 
 def _reliability_defaults(scenario: OneKindScenario) -> dict[str, Any]:

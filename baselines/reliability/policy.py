@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import Field, field_validator, model_serializer
+from pydantic import Field, model_serializer
 
 from baselines.hangar import Taken
 from baselines.planner import FleetPlanner
 from baselines.reliability.fast import Plan, late_plan, most_urgent_first, plan_window
 from baselines.reliability.window import Window, build_windows
-from baselines.settings import RollingSettings
+from baselines.settings import RollingSettings, SolverName
 from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.scenario import OneKindScenario
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
@@ -27,24 +27,12 @@ class ReliabilitySettings(RollingSettings):
     period_days: int = Field(default=5, ge=1)
     risk: float = Field(default=0.01, ge=1e-12, le=1)
     quiet_risk: float = Field(default=0.001, ge=0, le=1)
-    solver: str | None = None
+    solver: SolverName = None
     """PuLP's name of a solver, to run the paper's own formulation in place of the fast model."""
     write_lp: str | None = Field(default=None, pattern=r"^[^\x00]+$")
     """A folder that gets that formulation as LP files."""
     lp_plans: int = Field(default=1, ge=1)
     """How many of each episode's plans are written. One takes about 1 MB on cooling."""
-
-    @field_validator("solver")
-    @classmethod
-    def _is_available(cls, solver: str | None) -> str | None:
-        if solver is not None:
-            from baselines.pulp_solvers import available_solvers
-
-            if solver not in available_solvers():
-                raise ValueError(
-                    f"should be a solver that PuLP finds here: {', '.join(available_solvers())}"
-                )
-        return solver
 
     @model_serializer(mode="wrap")
     def _without_unused(self, dump: Any) -> dict[str, Any]:

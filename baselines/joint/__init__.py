@@ -1,0 +1,1 @@
+"""One rolling-horizon program over all kinds of part, which shares visits among them."""
