@@ -1,5 +1,7 @@
 """Find the 26 columns of a C-MAPSS table in the forms that people save it in."""
 
+import re
+
 import numpy as np
 
 from fleet_env.errors import InputError
@@ -23,7 +25,7 @@ def parse_engines(content: bytes, name: str, limit: int) -> tuple[Cells, np.ndar
     try:
         cells = parse_table(content, name, ENGINE_TABLE, limit)
     except InputError as fault:
-        if "header" not in str(fault).replace(name, ""):
+        if not re.search("header|both fit", str(fault).replace(name, "")):
             raise
         tops = first_rows(candidates(content, name, limit, ENGINE_TABLE.max_lines), name)[0]
         if text := _from_single_cells(tops, content):
@@ -42,15 +44,20 @@ def parse_engines(content: bytes, name: str, limit: int) -> tuple[Cells, np.ndar
 
 def _from_single_cells(tops: list[tuple[Sheet, list[Row]]], content: bytes) -> bytes | None:
     """The text of a table that was pasted into one column of a spreadsheet, line for line."""
-    filled = [each for each in tops if each[0].separator == WORKBOOK]
-    if not filled and b'"' in content[:10_000]:  # and then saved as CSV
-        filled = tops[:1]
-    pasted = [each for each in filled if all(sum(map(bool, row)) == 1 for _, row in each[1])]
-    if len(pasted) != 1:
+    sheets = [each for each in tops if each[0].separator == WORKBOOK]
+    if not sheets and b'"' in content[:10_000]:  # and then saved as CSV
+        sheets = tops[:1]
+    pasted = [
+        (sheet, top, at)
+        for sheet, top in sheets
+        for at, cell in enumerate(top[-1][1])
+        if _is_flight(re.split(r"[\s;,|]+", cell))
+    ]
+    if len(pasted) != 1 or any(_is_flight(top[-1][1]) for _, top in tops):
         return None
-    lines: list[str] = []
-    for number, cells in [*pasted[0][1], *pasted[0][0].rows]:
-        lines += [""] * (number - 1 - len(lines)) + [" ".join(filter(None, cells))]
+    (sheet, top, at), lines = pasted[0], list[str]()
+    for number, cells in [*top, *sheet.rows]:
+        lines += [""] * (number - 1 - len(lines)) + ["".join(cells[at : at + 1])]
     return "\n".join(lines).replace('"', "").encode()
 
 
@@ -61,14 +68,21 @@ def _by_values(tops: list[tuple[Sheet, list[Row]]], fault: InputError) -> tuple[
         raise fault
     sheet, header, rows = found[0]
     header, body = below(header, rows, sheet)
-    places = list(range(len(header) - len(COLUMNS), len(header)))
-    records, doubts = list(body), []
-    for order in dict.fromkeys([_with_known_names(header, places), tuple(places)]):
-        cells = as_cells(sheet, header, dict(zip(COLUMNS, order, strict=True)), records)
-        table = cells.numbers(COLUMNS)
-        doubts.append(doubt_about_order(table, _headers(cells)))
-        if doubts[-1] is None:
-            return cells, table
+    records, width = list(body), len(COLUMNS)
+    numeric = [
+        at
+        for at in range(len(header))
+        if any(looks_like_number(cell) for _, row in rows for cell in row[at : at + 1])
+    ]
+    doubts = [f"{len(numeric)} columns hold numbers, not {width}"] * (len(numeric) < width)
+    # A row's number may stand before the 26, and anything after them.
+    for places in (numeric[at : at + width] for at in range(min(2, len(numeric) - width + 1))):
+        for order in dict.fromkeys([_with_known_names(header, places), tuple(places)]):
+            cells = as_cells(sheet, header, dict(zip(COLUMNS, order, strict=True)), records)
+            table = cells.numbers(COLUMNS)
+            if (doubt := doubt_about_order(table, _headers(cells))) is None:
+                return cells, table
+            doubts.append(doubt)
     raise InputError(f"{fault}, and the values do not prove the order: {doubts[0]}; {_ADVICE}")
 
 
@@ -76,13 +90,17 @@ def _numbers_below_header(
     sheet: Sheet, top: list[Row]
 ) -> tuple[Sheet, list[str], list[Row]] | None:
     for at, (_, cells) in enumerate(top):
-        row, header = trimmed(cells), trimmed(top[at - 1][1])
-        indexed = len(header) == len(COLUMNS) + 1 and not header[0]  # with the rows' numbers
-        if at and len(row) == len(COLUMNS) + indexed and all(map(looks_like_number, row)):
-            if len(header) != len(row):  # a title, or names that hold the separator
-                header = [f"column {number + 1}" for number in range(len(row))]
+        if _is_flight(cells):
+            header, width = trimmed(top[at - 1][1]) if at else [], len(trimmed(cells))
+            if not width <= len(header) <= len(cells):  # a title, or names that hold the separator
+                header = [f"column {number + 1}" for number in range(width)]
             return sheet, header, top[at:]
     return None
+
+
+def _is_flight(cells: list[str]) -> bool:
+    """It may have a few faults, which are named later."""
+    return sum(map(looks_like_number, cells[:100])) >= len(COLUMNS) - 4
 
 
 def _with_known_names(header: list[str], places: list[int]) -> tuple[int, ...]:

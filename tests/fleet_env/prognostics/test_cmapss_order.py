@@ -46,6 +46,7 @@ FORMS = {
     "misleading names": text(header=[f"s{n}" for n in range(1, 27)]),
     "numbered": text(header=list(map(str, range(26)))),
     "numbered rows": text(np.c_[np.arange(6), TABLE], ["", *HEADER]),
+    "more columns": text(np.c_[TABLE, np.arange(6)], [*HEADER, "resto"]).replace("\n", ",x\n"),
     "some known": text(TABLE[:, swapped(12, 17)], [NAMED[at] for at in swapped(12, 17)]),
     "quoted lines": "".join(f'"{line}"\n' for line in as_text(TABLE).splitlines()),
 }
@@ -61,6 +62,7 @@ def test_each_line_in_one_cell(tmp_path, lines):
     book = openpyxl.Workbook()
     for line in lines.splitlines():
         book.active.append([line])
+    book.create_sheet("Read me").append(["Two engines"])
     book.save(tmp_path / "pasted.xlsx")
     np.testing.assert_array_equal(as_table(read_engines(tmp_path / "pasted.xlsx")), TABLE)
 
@@ -75,8 +77,10 @@ def test_each_line_in_one_cell(tmp_path, lines):
         (text(TABLE[:, swapped(2, 4)]), "are not C-MAPSS's operating conditions"),
         (text(TABLE[:, swapped(0, 1)]), "which of 'motor' and 'vuelo' is the unit"),
         (text(invented_table([3, 2])), "do not prove the order"),
+        (text(TABLE[:, 1:], HEADER[1:]), "25 columns hold numbers, not 26"),
+        (text().replace("642.2", "?", 1), "line 2: sensor2 is '.', not a plain number"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_columns_in_another_order_are_refused(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):
