@@ -147,6 +147,9 @@ def predict(
 def metrics(
     source: Annotated[str, typer.Argument(help="A fleet scenario, or a life bank's .npz file.")],
     split: Annotated[Split, typer.Option()] = Split.test,
+    part: Annotated[
+        str | None, typer.Option(help="The kind of part, if the scenario has several.")
+    ] = None,
     horizon: Annotated[
         int | None,
         typer.Option(
@@ -165,6 +168,7 @@ def metrics(
     from fleet_env import LifeBank, load_bank, load_scenario
     from fleet_env.errors import require_at_most
     from fleet_env.files.storage import require_unused, write_atomically
+    from fleet_env.fleet.scenario import FleetScenario
     from fleet_env.prognostics.bank import MAX_FORECAST_DAYS
     from fleet_env.prognostics.metrics import score_lives
 
@@ -172,8 +176,9 @@ def metrics(
         bank, horizon = LifeBank.load(source), horizon or 125
     else:
         scenario = load_scenario(source)
-        bank = load_bank(scenario)
-        horizon = horizon or scenario.model_dump()["lives"]["horizon"]
+        bank = load_bank(scenario, part)
+        assert isinstance(scenario, FleetScenario)
+        horizon = horizon or scenario.only(part or next(iter(scenario.part_kinds))).lives.horizon
     lives = getattr(bank, split)
     scored = (lives.length - lives.onset).clip(max=horizon + 1).sum()
     require_at_most(MAX_FORECAST_DAYS, scored, f"{source}, forecasts to score")

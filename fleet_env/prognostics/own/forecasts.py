@@ -40,7 +40,7 @@ def build_bank(lives: TableLives) -> LifeBank:
     forecasts = np.column_stack([rul, *ends]) if ends else with_intervals(units, rul)
     uses = {role: in_unit(cells, role, rate) for role, rate in rates.items()}
     cells.report(uses | {"part": "kind of part"}, notes=how_they_ended(cells, units, running))
-    doubt_failures(cells, units, rul, lives.horizon)
+    doubt_failures(cells, [unit for unit in units if rul[unit.rows[-1]] >= lives.horizon])
     return as_bank(
         units, running, forecasts, cells.name, f"Forecasts from {Path(lives.path).name}."
     )

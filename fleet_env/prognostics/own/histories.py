@@ -59,9 +59,7 @@ def build_bank(lives: TableLives) -> LifeBank:
     for doubt in doubts:
         warn(f"{cells.name}: {doubt}")
     rul = _forecast(units, running, readings, CAP * lives.horizon)
-    # A model that misses most failures says nothing about which units are running.
-    if np.quantile([rul[unit.rows[-1]] for unit in units], 0.25) < lives.horizon / 3:
-        doubt_failures(cells, units, rul, lives.horizon)
+    doubt_failures(cells, _little_worn(units, readings))
     description = f"Fitted to {Path(lives.path).name}."
     return as_bank(units, running, with_intervals(units, rul), cells.name, description)
 
@@ -95,6 +93,19 @@ def _sensors(
         )
     doubts += ["no sensor is left, so the forecasts come from age alone"] * (not fair)
     return list(fair.values()), np.ascontiguousarray(readings[:, list(fair)]), doubts
+
+
+def _little_worn(units: Sequence[Unit], readings: np.ndarray) -> list[Unit]:
+    """Those that stop less than half way, in each sensor that drifts to a common last level."""
+    tables = [readings[unit.rows] for unit in units]
+    drifts = np.nan_to_num([table[-1] - table[0] for table in tables])
+    drifts *= np.sign(drifts.sum(axis=0))
+    level = np.quantile(drifts, 0.85, axis=0)
+    steps = np.nan_to_num(np.vstack([np.abs(np.diff(table, axis=0)) for table in tables]))
+    arrived = (np.abs(drifts - level) < 0.15 * level).sum(axis=0) >= max(3, len(units) / 8)
+    wears = arrived & (level > 8 * steps.sum(axis=0) / max(len(steps), 1))
+    lagging = (drifts < level / 2)[:, wears].all(axis=1) & wears.any()
+    return [unit for unit, lags in zip(units, lagging, strict=True) if lags]
 
 
 def _forecast(

@@ -70,13 +70,12 @@ def how_they_ended(cells: Cells, failed: Sequence[Unit], running: Sequence[Unit]
     return [*part, f"{len(failed):,} failures, and {still}"]
 
 
-def doubt_failures(cells: Cells, units: Sequence[Unit], rul: np.ndarray, horizon: int) -> None:
-    """Without a status, a unit that ends with no sign of wear may be one that is still running."""
-    healthy = [unit for unit in units if rul[unit.rows[-1]] >= horizon]
+def doubt_failures(cells: Cells, healthy: Sequence[Unit]) -> None:
+    """Without a status, a unit that ends with little wear may be one that is still running."""
     if healthy and "status" not in cells.columns:
         warn(
-            f"{cells.name}: no wear shows at the last row of {_named(healthy)}, which is taken as "
-            "a failure; if any is still running, add a column `failed` that says no for it"
+            f"{cells.name}: little wear shows at the last row of {_named(healthy)}, which is "
+            "taken as a failure; if any is still running, add a column `failed` that says no for it"
         )
 
 

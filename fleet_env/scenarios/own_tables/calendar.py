@@ -26,7 +26,10 @@ CALENDAR = Columns(
     | {"day|slot(date)?|start(date)?": "date"}
     | {f"(slot)?(status|state)|{'|'.join(_WORDS.values())}": "status"},
 )
-_CAPACITY = rf"{clues.COUNT}|capacit|kapazit|\b(max\w*|limit|tasks|jobs|places|slots|bays)\b"
+_CAPACITY = (
+    rf"{clues.COUNT}|capacit|kapazit|\b(max\w*|limit|tasks|jobs|places|slots|bays|mechanics)\b"
+)
+_CAPACITY += "|man ?hours|hours (free|available)|(free|available) hours"
 
 
 def read_calendar(source: Source, known: list[str], kinds: list[str]) -> dict[str, list[dt.date]]:
@@ -75,7 +78,7 @@ def _doubt(column: Column, survey: Survey, kinds: list[str]) -> tuple[str, str] 
         return "says that some slots are cancelled", "status"
     if column.says(_CAPACITY):
         return "looks like a capacity, which slots.tasks_per_visit and tasks_per_day set", ""
-    if column.says(clues.HARMLESS):
+    if clues.is_harmless(column):
         return None
     if (column.says(clues.STATUS) and meanings != {OPEN}) or clues.is_unexplained_flag(column):
         return "looks like a status", "status"

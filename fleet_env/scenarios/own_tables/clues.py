@@ -17,14 +17,14 @@ from fleet_env.files.tables.statuses import (
 )
 from fleet_env.files.tables.units import header_words
 from fleet_env.files.tables.values import EPOCH_1900
-from fleet_env.scenarios.own_tables.survey import Column
+from fleet_env.scenarios.own_tables.survey import Column, in_toml
 
 NOTES = r"\b(notes?|comments?|remarks?|memo|bemerkung(en)?|kommentar|commentaires?|observ\w+)\b"
 SERIAL = r"serial|serien|\b(s n|sn|msn|vin|barcode|tag)\b"
 HARMLESS = (
     rf"{NOTES}|{SERIAL}|^(row|index|idx|unnamed|line|id|no|nr)\b|\b(id|no|nr|ref|code|by)$"
     r"|cost|price|preis|\b(value|eur|usd|gbp|bin|shelf (no|number)|rack|bay|year|built|seats|wo)\b"
-    r"|supplier|vendor|manufactur|\bmake\b|model|colou?r|owner|operator|driver|mechanic|technician"
+    r"|supplier|vendor|manufactur|\bmake\b|model$|colou?r|owner|operator|driver|mechanic|technician"
     r"|depot|\b(base|site|route|batch|lot|week ?day|week (no|number))\b|phone|mail|invoice"
     r"|work ?order|warrant|insur|updated|created|modified|reorder|\bweight\b"
 )
@@ -73,6 +73,13 @@ def is_unexplained_flag(column: Column) -> bool:
     return column.is_flag and (column.varies or gaps) and not column.says(HARMLESS)
 
 
+def is_harmless(column: Column) -> bool:
+    """A `batch code` is, and a `fault code` is not."""
+    return column.says(HARMLESS) and (
+        column.says(rf"{NOTES}|warrant|insur|\bby$") or not column.says(f"{STATUS}|{FAILURE}")
+    )
+
+
 def has_date_from(column: Column, day: dt.date) -> bool:
     for word in column.words[:5000] if column.is_dates else ():
         # Either order of day and month will do, and a second date settles it.
@@ -106,6 +113,6 @@ def read_words(
             raise cells.fault(
                 words.index(word),
                 f"{header} is {word[:40]!r}; say which of {', '.join(meanings)} that means, as in "
-                f'{key}.statuses = {{ "{word[:40]}" = "{meanings[0]}" }}',
+                f'{key}.statuses = {{ {in_toml(word[:40])} = "{meanings[0]}" }}',
             )
     return np.array([found[word] for word in words])

@@ -69,14 +69,20 @@ def survey_health(source: HealthSource, kinds: Kinds, today: dt.date) -> Survey:
     if not survey.roles.keys() & {"age", "installed"}:
         survey.choose("age", [each for each in survey.free if re.fullmatch(_UNIT, _plain(each))])
     for column in survey.free:
-        if column.words and (doubt := _doubt(column, survey, today)):
+        if column.words and (doubt := _doubt(column, survey, today, unit_of(source.unit))):
             raise survey.doubt(column, *doubt)
-        if column.says(clues.NOTES):
-            for note in [each for each in column.words if re.search(clues.FAILURE, each.lower())][
-                :1
-            ]:
-                warn(f"{survey.name}: {column.header!r} is not read, but says {note[:60]!r}")
+        _warn_of(column, survey, today)
     return survey
+
+
+def _warn_of(column: Column, survey: Survey, today: dt.date) -> None:
+    """Of what a column that is left seems to say."""
+    failures = [each for each in column.words if re.search(clues.FAILURE, each.lower())]
+    if failures and column.is_text:
+        warn(f"{survey.name}: {column.header!r} is not read, but says {failures[0][:60]!r}")
+    dated = column.is_dates and column.says(r"^(as of|as at|stand|snapshot|report|date$)")
+    if dated and not clues.has_date_from(column, today):
+        warn(f"{survey.name}: {column.header!r} is earlier, but ages and forecasts are of {today}")
 
 
 def _choose_part(survey: Survey, source: HealthSource, kinds: Kinds) -> None:
@@ -97,11 +103,13 @@ def _is_status(column: Column) -> bool:
     return known and telling and not column.says(r"last|previous|prior|histor|reason|\bwas\b")
 
 
-def _doubt(column: Column, survey: Survey, today: dt.date) -> tuple[str, str] | None:
+def _doubt(
+    column: Column, survey: Survey, today: dt.date, unit: str | None
+) -> tuple[str, str] | None:
     """What a column with no role may be, and that role."""
     if clues.shows_failure(column):
         return "says that a part has failed", "status"
-    if column.says(clues.HARMLESS) and not column.says(f"{clues.FORECAST}|{_BOOKING}"):
+    if clues.is_harmless(column) and not column.says(f"{clues.FORECAST}|{_BOOKING}"):
         return None
     if column.says(r"warrant|insur|\bby$"):
         return None
@@ -111,20 +119,32 @@ def _doubt(column: Column, survey: Survey, today: dt.date) -> tuple[str, str] | 
         return "looks like a forecast", "rul"
     if clues.has_date_from(column, today + dt.timedelta(1)):
         return "holds dates to come, which may be bookings or forecasts", "booked"
-    if column.says(clues.FAILURE) and column.is_dates:
-        return "looks like the dates of failures", "failed_on"
+    if column.says(f"{clues.FAILURE}|^(date )?removed") and column.is_dates:
+        return "looks like the dates of failures or removals", "failed_on"
+    if column.says(r"\b(units?|uom|einheit)$") and column.is_text:
+        if others := {unit_of(word) for word in column.words[:100]} - {None, unit}:
+            return f"names a unit, {min(map(str, others))}, which start.health.unit sets", ""
+        return None
     all_well = all(clues.condition_of(word, column.header) == RUNNING for word in column.words)
     named_so = column.says(f"{clues.STATUS}|{clues.FAILURE}")
+    named_so |= not column.is_numbers and column.says(r"health|alert|alarm|flag|warning|urgen")
     if (named_so or clues.is_unexplained_flag(column)) and not all_well:
         return "looks like a status", "status"
     if column.says(clues.COUNT) and column.is_numbers:
         return ("counts parts, but each needs a row", "") if any(column.numbers != 1) else None
     if column.says(r"\blimit"):
         return "looks like a life limit, which the key life_limit sets", ""
-    if column.says(clues.KIND) and column.is_text and "part" not in survey.roles:
-        several = 1 < len(different_parts(column.words)) < len(column.cells) / 2
-        return ("looks like a kind of part", "part") if several else None
+    if column.is_text and "part" not in survey.roles and _names_kinds(column, survey):
+        return "looks like a kind of part", "part"
     return _unexplained_numbers(column, survey)
+
+
+def _names_kinds(column: Column, survey: Survey) -> bool:
+    """By its header, or as each place has the same word on every aircraft."""
+    places = survey.roles.get("component")
+    if not 1 < len(different_parts(column.words)) <= len(column.cells) / 2:
+        return False
+    return column.says(clues.KIND) or bool(places and column.follows(places))
 
 
 def _repeats_forecast(column: Column, survey: Survey) -> bool:

@@ -33,10 +33,10 @@ STOCK = Columns(
 _WORDS = {
     SHELF: "(onthe|on)?shelf|instock|onhand|available|ready|overhauled|repaired|rfi|stores?",
     REPAIR: "(in|at|under|awaiting|outfor|sentfor)?(repair|overhaul|shop|workshop)|onorder|ordered"
-    "|intransit|away|inreparatur",
+    "|intransit|away|quarantined?|redtag(ged)?|(at)?repair(shop|station)|atvendor|inreparatur",
     GONE: "scrap(ped)?|ber|beyondrepair|condemned|writtenoff|lost|missing|sold|expired|disposed",
 }
-_OF_NO_KIND = r"^(min|max)|minimum|maximum|safety|target|lead time|location"
+_HARMLESS = r"^(min|max)|minimum|maximum|safety|target|lead time|location"
 
 
 def read_stock(
@@ -102,12 +102,12 @@ def _survey(source: PartsSource, scenario: Kinds, today: dt.date) -> Survey:
 
 def _doubt(column: Column, survey: Survey, today: dt.date) -> tuple[str, str] | None:
     meanings = {_meaning(word, column.header) for word in column.words[:5000] if len(word) > 1}
-    dated = column.says(clues.NOTES) and "back" in survey.roles and _all_dated(column, survey)
+    dated = "back" in survey.roles and _all_dated(column, survey)
     if meanings & {REPAIR, GONE} and not dated:
         return "says that some units are not serviceable", "status"
     if "part" not in survey.roles and column.varies and column.says(rf"{clues.KIND}|^(p n|pn|sku)"):
         return None if column.says(clues.SERIAL) else ("looks like a kind of part", "part")
-    if column.says(f"{clues.HARMLESS}|{_OF_NO_KIND}|{clues.KIND}"):
+    if clues.is_harmless(column) or column.says(f"{_HARMLESS}|{clues.KIND}"):
         return None
     if clues.has_date_from(column, today + dt.timedelta(1)):
         return "holds dates to come, when units may be back", "back"
@@ -121,9 +121,10 @@ def _doubt(column: Column, survey: Survey, today: dt.date) -> tuple[str, str] | 
 
 
 def _all_dated(column: Column, survey: Survey) -> bool:
-    """Whether each remark that a unit is away only repeats what its date says."""
+    """Whether each word that a unit is away only repeats what its date says."""
     pairs = zip(column.cells, survey.roles["back"].cells, strict=True)
-    return all(_meaning(word, "") in (None, SHELF) or date for word, date in pairs)
+    meanings = ((_meaning(word, column.header), date) for word, date in pairs)
+    return all(each in (None, SHELF) or (each == REPAIR and date) for each, date in meanings)
 
 
 def _meaning(word: str, header: str) -> str | None:

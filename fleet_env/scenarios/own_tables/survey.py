@@ -1,5 +1,6 @@
 """Look at all of a table's columns, to give them their roles before they are read."""
 
+import json
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -156,7 +157,7 @@ class Survey:
         return self.roles.get(role)
 
     def advice(self, role: str, header: str) -> str:
-        return self._setting.format(role=role, header=header)
+        return self._setting.format(role=role, header=in_toml(header)[1:-1])
 
     def doubt(self, column: Column, what: str, role: str = "") -> InputError:
         """The refusal of a column with no role. `role` is the one that it may have."""
@@ -189,6 +190,10 @@ class Survey:
                 way = self.advice(lacking[1], "HEADER")
                 raise InputError(f"{fault} (any header can be named, as in {way})") from None
             raise
+
+
+def in_toml(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
 
 
 def only_rows(cells: Cells, rows: Collection[int]) -> Cells:

@@ -111,9 +111,11 @@ def test_running_units_restore_the_lives_behind_the_failures(bank_of, source, la
     assert abs(np.median(bank.test.forecasts[rows, 0] - truth)) < 10
 
 
-def test_a_unit_that_ends_with_no_wear_is_doubted(bank_of, caplog):
+def test_a_unit_that_ends_with_little_wear_is_doubted(bank_of, caplog):
     bank_of(table(rul=lambda n, age, end: end - age + 0.1 * age + 200 * (n == 2)), "forecasts")
-    assert "no wear shows at the last row of U0002," in caplog.text
+    assert "little wear shows at the last row of U0002," in caplog.text
+    bank_of(table(LIVES + RUNNING_AT, wear=lambda n, age, end: age / (end if n < 8 else 400)))
+    assert "at the last row of U0008, U0009, U0010, U0011," in caplog.text
 
 
 @pytest.mark.parametrize("source", ["forecasts", "histories"])
@@ -178,5 +180,6 @@ def test_real_sensors_are_kept_however_good(bank_of, caplog):
         )
     )
     assert "left no column" in caplog.text
+    assert "WARNING" not in caplog.text
     rows, truth = bank.test.days_below(90)
     assert np.sqrt(np.mean((bank.test.forecasts[rows, 0] - truth) ** 2)) < 10

@@ -229,6 +229,9 @@ def test_an_aircraft_with_no_slot_is_named(load, caplog, slots):
         ("health", "zzz", ("", "2027-03-04", "", "")),
         ("health", "zzz", ("", "x", "", "")),
         ("health", "notes", ("new hose", "BROKEN", "", "")),
+        ("health", "fault code", ("", "E17", "", "")),
+        ("health", "zzz", ("pump", "dryer", "pump", "dryer")),
+        ("health", "unit", ("km", "km", "km", "km")),
         ("health", "qty", (1, 2, 1, 2)),
         ("health", "life remaining %", (50, 16, 7, 80)),
         ("stock", "reserved", (1, 0)),
@@ -265,3 +268,9 @@ def test_harmless_columns_are_left_and_reported(load, caplog):
     assert "'age' as age in days; left 'Serial No', 'Notes', 'odometer', 'Warr" in caplog.text
     assert "left 'unit price', 'location'" in caplog.text
     assert "left 'weekday', 'start time'" in caplog.text
+
+
+def test_the_forecasts_of_one_kind_are_scored(load_kinds, cli, tmp_path):
+    load_kinds(scenario=TWO_KINDS.replace("horizon = 90", "horizon = 30", 1))
+    command = f"rul metrics {tmp_path / 'scenario.toml'} --json"
+    assert [cli(f"{command} --part {kind}")["horizon"] for kind in ("pump", "Fan")] == [30, 90]
