@@ -1,18 +1,14 @@
-"""The alternatives to the rule's action that are worth a trial, and the race between them."""
+"""The alternatives to the rule's action that are worth a trial."""
 
 import numpy as np
 
 from baselines.lookahead.costed.outlook import Aircraft, visit_terms
 from baselines.lookahead.costed.rule import occasion, set_urgency
 from baselines.lookahead.costed.values import OWN
-from baselines.lookahead.rule import closing_slot, rank
+from baselines.lookahead.rule import closing_slot, rank, tolerated
 from fleet_env.fleet.state import LEAVE, NONE, REPLACE_TODAY, State
 from fleet_env.fleet.world import World
 from fleet_env.runtime.compilation import kernel
-
-HEAT = 8  # samples between the times that beaten choices are dropped
-# Each choice's costs less those of the rule's, summed over the samples.
-SCORE = np.dtype([("sum", "f8"), ("squares", "f8"), ("margin", "f8"), ("running", "i8")])
 
 
 @kernel
@@ -42,9 +38,14 @@ def list_choices(
         choices[1, position] = by_rule[position] * (by_rule[position] != choice)
         if parts[position].fails_on >= 0 and not 0 <= parts[position].booked_on <= wait:
             acts |= (outlook.rush if is_dear else outlook.trusted) < reach
+    for kind in world.kinds:
+        failed = 0
+        for part in parts[kind.first : kind.stop]:
+            failed += part.fails_on < 0 and part.booked_on == NONE
+        acts |= failed > tolerated(kind)
     if not (acts and free):
         return 1
-    set_urgency(world, real, tail, aircraft, choice, wait, False, choices[1])
+    set_urgency(world, real, tail, aircraft, choice, wait, np.bool_(0), choices[1])
     rank(aircraft.urgency, aircraft.order)
     most, count, size = max(visit_terms(aircraft, parts)[1], reach), 1, 0
     while size < min(free, len(parts)) and aircraft.urgency[aircraft.order[size]] < most:
@@ -70,29 +71,3 @@ def _is_new(choices: np.ndarray, count: int) -> bool:
         if same:
             return False
     return True
-
-
-@kernel
-def start_race(aircraft: Aircraft, choices: np.ndarray, scores: np.ndarray) -> None:
-    """The samples can miss a failure that the rule foresees, so leaving a part is charged half."""
-    for number, score in enumerate(scores):
-        score.sum, score.squares, score.margin, score.running = 0, 0, 0, True
-        for position, outlook in enumerate(aircraft.outlooks):
-            left = choices[0, position] != LEAVE and choices[number, position] == LEAVE
-            if left and not aircraft.terms[aircraft.kind_of[position]].by_age:
-                score.margin = max(score.margin, outlook.stake / 2)
-
-
-@kernel
-def judge(scores: np.ndarray, samples: int) -> int:
-    """Drop the choices that the rule's has beaten, and return the best that clearly beats it."""
-    best, least, running = 0, 0.0, 0
-    for number in range(1, len(scores)):
-        score = scores[number]
-        error = np.sqrt(max(0.0, score.squares - score.sum**2 / samples))  # of the sum
-        score.running &= score.sum < error / 2
-        running += score.running
-        if score.running and score.sum + error + score.margin < least:
-            best, least = number, score.sum + error + score.margin
-    scores[0].running = running > 0
-    return best

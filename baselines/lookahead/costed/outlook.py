@@ -85,16 +85,13 @@ def total_worth(world: World, aircraft: Aircraft, parts: np.ndarray) -> float:
     """
     day_cost, next_visit = visit_terms(aircraft, parts)
     worth = 0.0
-    for number, kind in enumerate(world.kinds):
-        own, keeps_failed = (
-            aircraft.outlooks[kind.first : kind.stop],
-            aircraft.terms[number].keeps_failed,
-        )
+    for kind in world.kinds:
+        own = aircraft.outlooks[kind.first : kind.stop]
         for _ in range(tolerated(kind)):
             worst = 0
             for place, outlook in enumerate(own):
                 worst = place if outlook.due < own[worst].due else worst
-            own[worst].due, own[worst].worth = np.inf, own[worst].worth * (1 - keeps_failed)
+            own[worst].due, own[worst].worth = np.inf, 0
         for outlook in own:
             worth += outlook.worth
             next_visit = min(next_visit, outlook.due)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from baselines.lookahead.costed.choices import SCORE
+from baselines.lookahead.costed.race import SCORE, race
 from baselines.lookahead.costed.rollout import Rollout
-from baselines.lookahead.costed.search import Search, decide
+from baselines.lookahead.costed.search import PROGRESS, Search, advance
 from baselines.lookahead.costed.values import OUTLOOK, OWN, Values
 from baselines.lookahead.futures import Morning
 from baselines.lookahead.precedents import Precedents, goes_by_age
@@ -42,11 +42,15 @@ class CostedPlanner:
         # With noise, a forecast that disagrees with the age is no news.
         self._by_age = [] if scenario.forecast_noise else np.flatnonzero(by_age).tolist()
         self._real = State.allocate(scenario, 1)
+        days, rival_demand = (
+            settings.days or _usual_days(scenario, self._values),
+            np.zeros(len(kinds)),
+        )
         self._rollout = Rollout(
             State.allocate(scenario.model_copy(update={"aircraft": 1}), 1),
-            settings.days or _usual_days(scenario, self._values),
+            days,
             self._values.surviving,
-            np.zeros(len(kinds)),
+            rival_demand,
             *np.zeros((2, components), np.int64),
         )
         choices = 3 + components + len(kinds)
@@ -54,25 +58,31 @@ class CostedPlanner:
         visits = (tails - 1) * self._values.terms["demand"][OWN].sum() / min(2, components)
         self._search = Search(
             settings.samples,
+            days,
             settings.reach_days,
             visits / 2,
             np.repeat(np.arange(len(kinds)), [kind.components for kind in kinds]),
+            np.zeros(1, PROGRESS),
+            rival_demand,
             np.zeros((tails, components), OUTLOOK),
             np.zeros((tails, components), np.int64),
-            np.zeros(components, OUTLOOK),
             np.zeros(components),
             np.zeros(components, np.int64),
             np.zeros(tails),
             np.zeros(tails, np.int64),
             np.zeros((choices, components), np.int64),
-            np.zeros(choices, SCORE),
         )
+        self._scores = np.zeros(choices, SCORE)
 
     def decide(self, morning: Morning, keys: np.ndarray, actions: np.ndarray) -> None:
         for number in self._by_age:
             _age_as_forecast(self._world, number, morning)
-        tables = (self._world, self._values, self._precedents)
-        decide(*tables, self._search, self._real, self._rollout, morning, keys, actions)
+        world, values, search, winner = self._world, self._values, self._search, NONE
+        while count := advance(world, values, search, self._real, morning, keys, actions, winner):
+            scores = self._scores[:count]
+            winner = race(
+                world, values, self._precedents, search, self._rollout, morning, keys, scores
+            )
 
 
 def _with_caution(scenario: FleetScenario, cautions: dict[str, float]) -> FleetScenario:

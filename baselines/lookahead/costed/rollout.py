@@ -33,7 +33,7 @@ def roll_out(world: World, rollout: Rollout, aircraft: Aircraft) -> float:
     for today in range(rollout.days):
         if today:
             cost += _serve_rivals(world, rollout, today)
-            follow_rule(world, state, 0, aircraft, has_generic, action)
+            follow_rule(world, state, np.int64(0), aircraft, has_generic, action)
         for position, part in enumerate(parts):
             rollout.installed_on[position] = part.installed_on
         cost += run_day(world, state, 0, action) - _chance_cost(world, rollout, aircraft, today)

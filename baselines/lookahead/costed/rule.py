@@ -83,7 +83,7 @@ def set_urgency(
                 urgency = NEEDED + (wait if part.fails_on < today else patience)
             aircraft.urgency[position] = urgency if action[position] == LEAVE else np.inf
             if aircraft.urgency[position] < 0:
-                needed += _gets_unit(state, aircraft, position, 0, wait)
+                needed += _gets_unit(state, aircraft, np.int64(position), np.int64(0), wait)
         wanted |= needed > tolerated(kind)
     return wanted
 
@@ -114,18 +114,19 @@ def _fill_visit(
     """Take the parts that cannot wait, and as many more as pays by putting off the next visit."""
     rank(aircraft.urgency, aircraft.order)
     day_cost, most = visit_terms(aircraft, state.parts[0, tail])
-    lost, best, best_stop, stop = 0.0, -np.inf, 0, 0
+    today, lost, best, best_stop, stop = state.fleets[0].today, 0.0, -np.inf, 0, 0
     for place, position in enumerate(aircraft.order):
         number, urgency = aircraft.kind_of[position], aircraft.urgency[position]
-        kind, taken, needed, stop = world.kinds[number], 0, 0, place
+        kind, parts, taken, left, stop = world.kinds[number], state.parts[0, tail], 0, 0, place
+        if urgency >= most:
+            break
+        # Failed parts are the ones to leave, and failing that the last to come due.
+        works, stop = parts[position].fails_on >= today, place + 1
         for other in range(kind.first, kind.stop):
             taken += action[other] != LEAVE
-            needed += aircraft.urgency[other] < 0 and action[other] == LEAVE
-        spared = tolerated(kind) * aircraft.terms[number].keeps_failed
-        if urgency >= most and urgency >= 0:
-            break
-        stop += 1
-        if (spared and needed <= spared) or not _gets_unit(state, aircraft, position, taken, wait):
+            counts = aircraft.urgency[other] < most if works else parts[other].fails_on < today
+            left += counts and action[other] == LEAVE
+        if left <= tolerated(kind) or not _gets_unit(state, aircraft, position, taken, wait):
             continue
         if urgency >= 0:
             if day_cost * urgency - lost > best:

@@ -29,7 +29,6 @@ TERMS = np.dtype(
         ("first", "i8"),  # its first condition
         ("ages", "i8"),  # the longest life
         ("by_age", "i8"),
-        ("keeps_failed", "i8"),  # whether a visit leaves the failed parts that can be tolerated
         ("minds_shelf", "i8"),  # whether a lease is an exception, and so worth avoiding
         ("usual_life", "f8"),  # infinite if it runs to failure
         ("day_cost", "f8"),
@@ -53,7 +52,7 @@ class Values(NamedTuple):
     def of(
         cls, scenario: FleetScenario, lives: Sequence[Lives], precedents: Precedents
     ) -> "Values":
-        kinds, costs = list(scenario.part_kinds.values()), scenario.costs
+        kinds = list(scenario.part_kinds.values())
         cycles = np.array([_cycle(scenario, *each) for each in zip(kinds, lives, strict=True)])
         demands = [kind.components for kind in kinds] / cycles
         # The shortest life sets the fewest visits there can be, and all replacements share those.
@@ -66,9 +65,6 @@ class Values(NamedTuple):
             mine["by_age"] = not np.ptp(precedents.groups[number])
             in_repair = scenario.aircraft * demands[number] * kind.repair_days
             mine["minds_shelf"] = as_number(kind.spares) > in_repair or bool(kind.redundancy)
-            # A place left failed saves parts, but each further failure then calls for a visit.
-            visits = np.array([costs.own_slot, costs.generic_slot]) * kind.components / 2
-            mine["keeps_failed"] = visits < kind.costs.replacement + kind.costs.failed_extra
             outlooks.append(_outlooks(scenario, kind, own, precedents, number, share, mine))
             deaths = np.bincount(own.length, minlength=outlooks[-1].shape[1])
             surviving.append(len(own) - deaths.cumsum().astype(float))
