@@ -38,6 +38,11 @@ class Calendar:
         found = np.append(own, last)[np.searchsorted(own, days)]
         return np.where(found < last, found, np.maximum(days + self._usual_wait, last))
 
+    def last_slot(self, tail: int, day: int) -> int:
+        """The last own slot up to that day, or -1 if there is none or it is too far off to know."""
+        own = self._bookable[tail]
+        return int(own[own <= day].max(initial=-1)) if day < self.slots.shape[1] else -1
+
     def places(self, entry: int, days: int) -> list[Place]:
         """All that a part could be given in the first `days`, were they free. Own slots lead."""
         own = self._bookable[entry // self._components]

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from baselines.catalogue import TUNED, recipes
 from fleet_bench.jobs.agent_specs import agent_spec, usable_agents
 from fleet_bench.jobs.episodes import AgentFailure, episode_seeds, warn_of_fallbacks
@@ -18,15 +16,17 @@ from fleet_env.fleet.scenario import FleetScenario
 READY_AGENTS = (
     "lookahead", "milp", "separate", "rul", "opportunistic", "alarm", "preventive", "corrective",
 )  # fmt: skip
-WEEKS = 18
+SOLVERS, MOST_PARTS_FOR_SOLVERS = {"milp", "separate", "rul", "opportunistic"}, 1000
 # Work is counted, and not timed, so that the choice does not depend on the machine.
-PART_DAYS, FEWEST_RUNS, MOST_RUNS = 75_000, 4, 25
+PART_WEEKS = 11_000
+FEWEST_WEEKS, MOST_WEEKS, FEWEST_RUNS, MOST_RUNS = 6, 18, 4, 25
 
 
 def ready_agents(scenario: FleetScenario) -> list[str]:
     """Those that can run on the scenario, each once, and with its tuned settings if it has any."""
     known = recipes(scenario)
-    names = [name + TUNED * (name + TUNED in known) for name in READY_AGENTS]
+    too_slow = SOLVERS if scenario.parts > MOST_PARTS_FOR_SOLVERS else ()
+    names = [x + TUNED * (x + TUNED in known) for x in READY_AGENTS if x not in too_slow]
     return usable_agents([x for x in names if x not in known or not known[x].is_alias], scenario)
 
 
@@ -34,9 +34,10 @@ def compare_agents(
     trial: Trial, most_runs: int, seed: int, workers: Workers, advance: Progress
 ) -> dict[str, Any]:
     """The agents are listed cheapest first, and each one's `extra_cost` is over the first."""
-    scenario = with_days(trial.scenario, 7 * WEEKS)
-    affordable = np.clip(PART_DAYS // (scenario.parts * scenario.days), FEWEST_RUNS, MOST_RUNS)
-    runs, names = min(most_runs, int(affordable)), ready_agents(scenario)
+    fleet_weeks = PART_WEEKS // trial.scenario.parts
+    weeks = min(max(fleet_weeks // FEWEST_RUNS, FEWEST_WEEKS), MOST_WEEKS)
+    runs = min(max(fleet_weeks // weeks, FEWEST_RUNS), MOST_RUNS, most_runs)
+    names = ready_agents(scenario := with_days(trial.scenario, 7 * weeks))
     players = [Player(agent_spec(name, scenario)) for name in names]
     results = trial._replace(scenario=scenario).play(
         players, episode_seeds(seed, runs), workers, advance
@@ -57,7 +58,7 @@ def compare_agents(
         }
         for name in ranked
     }
-    return {"weeks": WEEKS, "runs": runs, "agents": agents, "failures": failures}
+    return {"weeks": weeks, "runs": runs, "agents": agents, "failures": failures}
 
 
 def cheapest_agent(scenario: FleetScenario, workers: Workers) -> str:

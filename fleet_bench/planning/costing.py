@@ -129,6 +129,8 @@ class Costing:
             else:
                 due = rule.due(parts, self.days)
                 slot = self.calendar.next_slot(tail, due)
+                if (last := self.calendar.last_slot(tail, int(parts.last_day))) >= self.days:
+                    slot = np.minimum(slot, last)
                 day[at], price[at] = rule.planned(parts, self.days, due, slot)
         fails_on, lost = parts.fails_on, np.zeros(day.shape)
         failed = fails_on < day

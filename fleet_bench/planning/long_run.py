@@ -5,7 +5,6 @@ its forecast is this low". A worn part is charged the removal that this rule wil
 daily cost for each day that it serves until then. A new part is thus charged nothing, on average.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from fleet_env.fleet.world import rates_and_limits
 from fleet_env.scenarios.schema import as_number
 
 NEVER = NO_LIMIT
+Days = int | np.ndarray
 SAMPLED_LIVES, THRESHOLDS, WAITS = 500, 30, 4
 
 
@@ -53,7 +53,9 @@ class Rule:
         self._choose(new)
         if kind.spares != "unlimited":
             removals = scenario.aircraft * kind.components / self.cycles.mean()
-            self.lease_cost = usual_lease_cost(kind, removals)
+            # Planned removals can be timed to find a spare, which avoids about half the leases.
+            timed = 1 - np.mean(self.cycles > new.fails_on)
+            self.lease_cost = usual_lease_cost(kind, removals) * float(1 - timed / 2)
             self._choose(new)
 
     def _new_parts(self, lives: Lives) -> Parts:
@@ -88,7 +90,7 @@ class Rule:
         """What a day of a position's service costs in the long run."""
         return self._day_cost * rate / self._rate
 
-    def due(self, parts: Parts, today: int) -> np.ndarray:
+    def due(self, parts: Parts, today: Days) -> np.ndarray:
         """The first day, from today on, on which the rule wants the part out."""
         now = parts.first_row + (np.maximum(today - parts.wears_from, 0) * parts.rate).astype(int)
         rows = self._due_rows[np.searchsorted(self._due_rows, now)] - parts.first_row
@@ -97,7 +99,7 @@ class Rule:
         return np.where(parts.fails_on < today, today, due.clip(today, NEVER)).astype(int)
 
     def planned(
-        self, parts: Parts, today: int, due: np.ndarray, slot: np.ndarray
+        self, parts: Parts, today: Days, due: np.ndarray, slot: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The day and the visit's cost, given the first own `slot` on or after `due`."""
         if not self._waits_for_slot:
@@ -124,7 +126,7 @@ class Rule:
             np.where(generic, lost_anyway, lost),
         )
 
-    def _usual_removal(self, parts: Parts, today: int) -> tuple[np.ndarray, np.ndarray]:
+    def _usual_removal(self, parts: Parts, today: Days) -> tuple[np.ndarray, np.ndarray]:
         """Its mean cost and days of service, over the waits for a slot that may come."""
         waits = ((np.arange(WAITS) + 0.5) * self._gap / WAITS).astype(int)
         waits = waits.reshape(-1, *[1] * parts.fails_on.ndim)
@@ -143,7 +145,7 @@ class Rule:
         served = np.where(failed, ends, day).mean(axis=0) - today
         return costs.replacement + self.lease_cost + extra, served
 
-    def charge(self, parts: Parts, today: int) -> np.ndarray:
+    def charge(self, parts: Parts, today: Days) -> np.ndarray:
         costs, days = self._usual_removal(parts, today)
         return costs - self.day_cost(parts.rate) * days
 
@@ -161,21 +163,22 @@ class LongRun:
             for kind, own in zip(scenario.part_kinds.values(), lives, strict=True)
         ]
 
-    def deferred_cost(self, simulator: FleetSimulator) -> np.ndarray:
-        """For each fleet: the charge for the wear in its parts, and the rent that it will owe."""
-        return sum(self._deferred(simulator), np.zeros(simulator.fleets))
-
-    def _deferred(self, simulator: FleetSimulator) -> Iterator[np.ndarray]:
-        state = simulator.state
-        today = int(state.fleets["today"][0])
-        for number, kind in enumerate(simulator.world.kinds):
-            for has_slots, rule in self.rules[number].items():
-                own = state.parts[:, self.has_slots == has_slots, kind["first"] : kind["stop"]]
-                last_day = own["installed_on"].astype(int) + own["limit"]
-                rows = own["first_row"] - kind["first_row"]
-                days = (own[name].astype(int) for name in ("wears_from", "fails_on"))
-                parts = Parts(next(days), next(days), rows, own["rate"], last_day)
-                yield rule.charge(parts, today).sum(axis=(1, 2))
-            pool, back = state.pools[:, number], np.roll(state.returns[:, number], -today, axis=1)
-            leased = (pool["leased"] - pool["stock"])[:, None] - back.cumsum(axis=1)
-            yield np.maximum(leased, 0).sum(axis=1) * kind["lease_day_cost"]
+    def charge(self, simulator: FleetSimulator, new: np.ndarray | None = None) -> np.ndarray:
+        """For each fleet: that for its parts today, or for the `new` ones when they were fitted."""
+        state, totals = simulator.state, np.zeros(simulator.fleets)
+        counted = np.ones(state.parts.shape, bool) if new is None else new
+        for kind, rules in zip(simulator.world.kinds, self.rules, strict=True):
+            of_kind = np.s_[..., kind["first"] : kind["stop"]]
+            for has_slots, rule in rules.items():
+                chosen = counted[of_kind] & (self.has_slots == has_slots)[:, None]
+                if len(own := state.parts[of_kind][chosen]):
+                    parts = Parts(
+                        own["wears_from"].astype(int),
+                        own["fails_on"].astype(int),
+                        own["first_row"] - kind["first_row"],
+                        own["rate"],
+                        own["installed_on"].astype(int) + own["limit"],
+                    )
+                    day = state.fleets["today"][0] if new is None else own["installed_on"]
+                    np.add.at(totals, np.nonzero(chosen)[0], rule.charge(parts, day))
+        return totals

@@ -4,7 +4,6 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator
 from html import escape
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -28,9 +27,9 @@ h2, h3 { break-after: avoid }
 .week, .job, tr { break-inside: avoid }
 .jobs table { width: 100% }
 .jobs th, .jobs td { white-space: normal; overflow-wrap: break-word; padding: .2rem .5rem }
-.jobs tbody th, .wide tbody th { white-space: normal; overflow-wrap: anywhere; min-width: 7rem }
+.jobs tbody th, .wide tbody th { white-space: normal; overflow-wrap: anywhere; min-width: 6em }
 .jobs td:nth-child(2) { white-space: nowrap }
-.jobs tr > :last-child { text-align: left }
+.jobs tr > :last-child { text-align: left; min-width: 12em }
 @media screen and (max-width: 50rem) {
   .week { display: block; font-size: 1rem } .free, .jobs thead, .jobs td:empty { display: none }
   .jobs table, .jobs tbody { display: block }
@@ -41,7 +40,10 @@ h2, h3 { break-after: avoid }
   .jobs td::before { content: attr(data-title) ": "; color: #555 }
   .wide th, .wide td { white-space: normal; overflow-wrap: normal; padding: .2rem .4rem }
 }
-@media print { body { font-size: 9pt; margin: 0; max-width: none } .week { font-size: 8pt } }
+@media print {
+  body { font-size: 9pt; margin: 0; padding: 0; max-width: none }
+  .week, .jobs { font-size: 8pt } .jobs th, .jobs td { padding: .15rem .3rem }
+}
 """
 MOST_WATCHED = 15
 KEY = (
@@ -141,6 +143,9 @@ def _spares(plan: dict[str, Any], kind: str) -> Iterator[str]:
     yield "<h3>Spares and leases</h3>"
     leases, days = (format_interval(expected[key], 1, 1) for key in ("leases", "lease_days"))
     yield _text(f"Expect {leases} new leases, and {days} days of rent. If the forecasts hold:")
-    spans = groupby(zip(shelf, _dates(plan), strict=True), key=lambda morning: morning[0])
-    rows = ([_short(next(own)[1]), str(max(n, 0)), str(max(-n, 0))] for n, own in spans)
-    yield table(["from the morning of", "on the shelf", "on lease"], rows)
+    counts = ("back", "fitted", "on_shelf", "on_lease")
+    rows = (
+        [_short(dt.date.fromisoformat(day["date"])), *(str(day[key]) for key in counts)]
+        for day in shelf
+    )
+    yield table(["date", "back from repair", "fitted", "then on the shelf", "on lease"], rows)

@@ -110,7 +110,13 @@ def make_plan(
         "comparison": comparison,
         "rows_checked": checks,
         "left": describer.left({each.entry for each in work}, chosen.days),
-        "parts": _by_kind(chosen, timeline, totals),
+        "parts": {
+            kind: {
+                "expected": _expected_of(totals, f"{kind}." * (len(chosen.part_kinds) > 1)),
+                "spares": describer.spares(number, timeline, work),
+            }
+            for number, kind in enumerate(chosen.part_kinds)
+        },
         "warnings": list(warnings_for(chosen, parts)),
     }
 
@@ -133,11 +139,13 @@ def _settle(
     # Such a part is replaced today whatever the plan says, at the cost of a failure.
     fixed = {n for n, x in enumerate(parts) if x.has_failed and x.kind.replace_on_failure}
     timeline, places = play(Player(agent))
-    booked = {entry: day for entry, day in enumerate(costing.booked) if day >= 0 and checks}
-    places |= {n: Place(day, False) if day < costing.days else None for n, day in booked.items()}
+    booked = {entry: day for entry, day in enumerate(costing.booked) if day >= 0}
+    for entry, day in booked.items():  # an agent may bring a booking forward, but not put it off
+        if checks or (place := places[entry]) is None or place.day > day:
+            places[entry] = Place(day, False) if day < costing.days else None
     for entry in sorted(places, key=lambda entry: entry not in booked):
         place = None if entry in fixed else places[entry]
-        fits = not (checks and place) or costing.calendar.has_room(entry, place)
+        fits = not checks or place is None or costing.calendar.has_room(entry, place)
         costing.give(entry, place if fits else None)
     if checks:
         improve(costing, fixed)
@@ -158,10 +166,12 @@ def _sample(
     """The metrics of carrying out the rows, and those of running to failure."""
     scenario = trial.scenario
     repairs = not all(kind.replace_on_failure for kind in scenario.part_kinds.values())
-    is_needed = repairs or scenario.days > costing.days or not all(x.is_first for x in work)
+    corrective = agent_spec("corrective", scenario) if repairs else None
+    # The agent may be slow, and is only needed for rows that `costing` does not hold.
+    is_needed = scenario.days > costing.days or not all(each.is_first for each in work)
     players = [
-        Player(agent if is_needed else None, costing.places, costing.days),
-        Player(agent_spec("corrective", scenario) if repairs else None),
+        Player(agent if is_needed else corrective, costing.places, costing.days),
+        Player(corrective),
     ]
     results = []
     for each in trial.play(players, seeds, workers, advance):
@@ -172,16 +182,5 @@ def _sample(
     return results
 
 
-def _by_kind(
-    scenario: FleetScenario, timeline: Timeline, totals: dict[str, np.ndarray]
-) -> dict[str, Any]:
-    kinds, found = scenario.part_kinds, {}
-    for shelf, (name, kind) in zip(timeline.spares.T, kinds.items(), strict=True):
-        prefix = f"{name}." * (len(kinds) > 1)
-        found[name] = {
-            "expected": {
-                key: estimate(totals[prefix + key]) for key in (*TOTALS[1:], "lease_days")
-            },
-            "spares": None if kind.spares == "unlimited" else shelf.astype(int).tolist(),
-        }
-    return found
+def _expected_of(totals: dict[str, np.ndarray], prefix: str) -> dict[str, Any]:
+    return {key: estimate(totals[prefix + key]) for key in (*TOTALS[1:], "lease_days")}

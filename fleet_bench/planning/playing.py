@@ -12,6 +12,7 @@ from fleet_bench.jobs.workers import Progress, Workers, in_batches, join_batches
 from fleet_bench.planning.calendar import Place
 from fleet_bench.planning.futures import Futures
 from fleet_bench.planning.long_run import LongRun
+from fleet_bench.planning.spares import rent_owed
 from fleet_env import Policy
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.state import LEAVE, REPLACE_TODAY
@@ -67,7 +68,7 @@ class _Following(FleetPolicy):
             column = np.where(self._generic, 0, is_slot.argmax(axis=2)[..., None])
             asked = self._original & (self._day == today + wait) & (actions == LEAVE)
             actions = np.where(asked, REPLACE_TODAY + column, actions)
-            self._original &= ~(asked & (wait == 0) & (today == 0))  # its age is no different
+            self._original &= self._day != today  # one fitted on day 0 is as old as a new original
         return actions.reshape(flat)
 
 
@@ -87,7 +88,7 @@ class Trial(NamedTuple):
         self, players: Sequence[Player], seeds: Sequence[int], workers: Workers, advance: Progress
     ) -> list[dict[str, np.ndarray] | AgentFailure]:
         """Each one's metrics, with its `deferred_cost`."""
-        for player in players:
+        for player in players if workers != 1 else ():
             with suppress(AgentFailure):  # it fails again below
                 self._compile(player, seeds[0])
         batches, results = in_batches(seeds, EPISODES_PER_JOB), []
@@ -120,9 +121,13 @@ def _play(
 ) -> dict[str, np.ndarray] | AgentFailure:
     def totals(seeds: Sequence[int]) -> dict[str, np.ndarray]:
         policy, simulator = player.make(scenario), futures.simulator(scenario, len(seeds))
+        drawn, noise = np.array(1), np.zeros(len(seeds))
         for _ in mornings(policy, simulator, seeds):
-            pass
-        deferred = {"deferred_cost": long_run.deferred_cost(simulator)}
+            # A new part's charge is zero on average, so taking it off only removes the chance
+            # of its having drawn a long or a short life: it is a control variate.
+            before, drawn = drawn, simulator.state.parts["lives_drawn"].copy()
+            noise += long_run.charge(simulator, drawn > before)
+        deferred = {"deferred_cost": long_run.charge(simulator) + rent_owed(simulator) - noise}
         return dict(getattr(policy, "counts", {})) | simulator.metrics() | deferred
 
     try:

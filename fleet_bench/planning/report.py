@@ -1,6 +1,7 @@
 """Plans and what-ifs in the terminal, and as files."""
 
 import json
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -28,13 +29,18 @@ def print_plan(plan: dict[str, Any]) -> None:
             for row in left[:MOST_WATCHED]
         )
         more = f", and {len(left) - MOST_WATCHED} more" * (len(left) > MOST_WATCHED)
-        print(f"Left in place, and may fail in these weeks: {', '.join(named)}{more}.\n")
+        watched = f"Left in place, and may fail in these weeks: {', '.join(named)}{more}."
+        print(_wrapped(watched), end="\n\n")
     for caution in wording.cautions(plan):
-        print(f"Warning: {caution}\n")
-    print(*wording.totals(plan), "", wording.choice(plan), sep="\n")
+        print(_wrapped(f"Warning: {caution}"), end="\n\n")
+    print(*map(_wrapped, [*wording.totals(plan), "", wording.choice(plan)]), sep="\n")
     if compared := wording.compared(plan):
         print()
         print_table(wording.COMPARED, compared)
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, 100, break_on_hyphens=False, break_long_words=False)
 
 
 def write_plan(plan: dict[str, Any], folder: Path) -> None:

@@ -90,6 +90,23 @@ class Describer(NamedTuple):
         ]
         return sorted(rows, key=lambda row: -row["risk"])
 
+    def spares(
+        self, number: int, timeline: Timeline, work: list[Work]
+    ) -> list[dict[str, Any]] | None:
+        """A kind's pool on the first evening and on each that is eventful; None if unlimited."""
+        if np.isnan((mornings := timeline.spares[:, number])[0]):
+            return None
+        days = [each.day for each in work if self.parts[each.entry].number == number]
+        fitted = np.bincount(np.array(days, int), minlength=len(mornings))
+        evenings = mornings.astype(int) - fitted
+        back = np.append(0, mornings[1:] - evenings[:-1])
+        return [
+            {"date": self._date(day), "back": int(back[day]), "fitted": int(fitted[day])}
+            | {"on_shelf": max(net, 0), "on_lease": max(-net, 0)}
+            for day, net in enumerate(evenings.tolist())
+            if not day or back[day] or fitted[day]
+        ]
+
     def _risk(self, entry: int, day: int) -> float:
         return 1.0 if self.parts[entry].has_failed else self.futures.risk(entry, day)
 
@@ -120,7 +137,7 @@ class Describer(NamedTuple):
         elif part.days_to_limit < next_slot:
             why = f"its life limit is on {self._date(part.days_to_limit)}"
         elif waiting is not None and waiting < 0:
-            why = "the agent's choice; waiting costs no more"
+            why = "due, though waiting would cost no more"
         elif is_full and risk < WATCHED_RISK:
             why = f"its slot on {self._date(next_slot)} is full"
         elif cause == "spares":
@@ -129,6 +146,8 @@ class Describer(NamedTuple):
             why = "it shares the visit"
         elif cause == "visit":
             why = "waiting would take a dearer visit"
+        elif part.row.forecast is None and risk < WATCHED_RISK:
+            why = "at its age, the risk outweighs its use"
         else:
             why = f"{percent(risk)} risk {by}"
         return waiting, why

@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from fleet_env.fleet.part_kinds import PartKind
+from fleet_env.fleet.simulator import FleetSimulator
 
 
 def usual_lease_cost(kind: PartKind, removals_a_day: float) -> float:
@@ -15,6 +16,14 @@ def usual_lease_cost(kind: PartKind, removals_a_day: float) -> float:
     # It may also take the last spare, from a later removal that must then lease.
     leases = empty + away * (nearly - empty)
     return float(leases * kind.costs.lease + empty * kind.repair_days * kind.costs.lease_day)
+
+
+def rent_owed(simulator: FleetSimulator) -> np.ndarray:
+    """For each fleet: what its leases will still cost, until its own units are back."""
+    state = simulator.state
+    back = np.roll(state.returns, -state.fleets["today"][0], axis=2).cumsum(axis=2)
+    leased = (state.pools["leased"] - state.pools["stock"])[..., None] - back
+    return np.maximum(leased, 0).sum(axis=2) @ simulator.world.kinds["lease_day_cost"]
 
 
 class Pool:

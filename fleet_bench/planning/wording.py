@@ -15,10 +15,10 @@ COMPARED = ["agent", "spent", "put off", "more than the cheapest"]
 
 
 def percent(risk: float | None) -> str:
-    """Only what is certain is shown as 0% or 100%."""
+    """Sampled lives cannot show that a risk is nothing at all."""
     if risk is None:
         return ""
-    return "<1%" if 0 < risk < 0.01 else ">99%" if 0.99 < risk < 1 else f"{risk:.0%}"
+    return "<1%" if risk < 0.01 else ">99%" if 0.99 < risk < 1 else f"{risk:.0%}"
 
 
 def money(value: float | dict[str, Any] | None) -> str:
@@ -76,14 +76,11 @@ def totals(plan: dict[str, Any]) -> Iterator[str]:
     other, saving = plan["run_to_failure"], plan["saving"]
     if not any(row["slot"] != "on failure" for row in plan["replacements"]):
         return
-    outcome = "saves" if saving["mean"] >= 0 else "loses"
-    size = {"mean": abs(saving["mean"]), "ci95": [None, None]}
-    if (high := saving["ci95"][1]) is not None:
-        size["ci95"] = [None, size["mean"] + high - saving["mean"]]
+    outcome = "saves" if round(saving["mean"]) >= 0 else "loses"
     yield (
         f"Running to failure would cost {money(other['cost'])} in these weeks, with "
         f"{other['failures']['mean']:.1f} failures. Counting the wear that each leaves for later, "
-        f"the plan {outcome} {money(size)}."
+        f"the plan {outcome} {money(saving).lstrip('-')}."
     )
 
 
@@ -95,11 +92,12 @@ def choice(plan: dict[str, Any]) -> str:
     if not others:
         return f"Planned by {best}, the only ready agent.{checked}"
     extra = agents[others[0]]["extra_cost"]
-    is_clear = (extra["ci95"][0] or 0) > 0
+    lead = f"{money(extra)} below" if extra["mean"] else "level with"
+    is_close = extra["mean"] and (extra["ci95"][0] or 0) <= 0
     return (
-        f"Planned by {best}, the cheapest of {len(agents)} ready agents: {money(extra)} below "
-        f"{others[0]} over {comparison['weeks']} weeks, in {comparison['runs']} futures"
-        f"{'' if is_clear else ', which is too close to call'}.{checked}"
+        f"Planned by {best}, the cheapest of {len(agents)} ready agents: {lead} {others[0]} "
+        f"over {comparison['weeks']} weeks, in {comparison['runs']} futures"
+        f"{', which is too close to call' if is_close else ''}.{checked}"
     )
 
 
