@@ -1,5 +1,6 @@
 """The rolling horizon: plan every morning, and book only what cannot be left until tomorrow."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -7,8 +8,8 @@ import numpy as np
 from baselines.assignment import UNPLACED
 from baselines.first_fit import first_fit
 from baselines.hangar import bookings_after
-from baselines.joint.shortlist import Shortlist
 from baselines.joint.settings import JointSettings
+from baselines.joint.shortlist import Shortlist
 from baselines.joint.window import Option, Window
 from baselines.planner import Planner
 from fleet_env.fleet.scenario import FleetScenario
@@ -24,13 +25,18 @@ class JointMilp(Planner, FleetPolicy):
         self._solver = settings.solver or "HiGHS"
         self._shortlist = Shortlist(scenario, settings)
 
+    def reset(self, seeds: Sequence[int]) -> None:
+        super().reset(seeds)
+        self._counts_on_generic: set[int] = set()  # the fleets whose plan has today's generic slot
+
     def act(self, observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
         from baselines.joint.program import solve  # PuLP is slow to import
 
         seen, slots = self.layout.read(observations), self.scenario.slots
         actions = np.zeros(seen.age.shape, np.int64)
+        must_plan, self._counts_on_generic = self._counts_on_generic, set()
         for fleet, action in enumerate(actions):
-            if not (window := self._shortlist.window(seen, fleet)):
+            if not (window := self._shortlist.window(seen, fleet, fleet in must_plan)):
                 continue
             rule = partial(one_by_one, window, seen.booking_wait[fleet])
             for option in self.solve_or(fleet, partial(solve, window, self._solver), rule):
@@ -39,6 +45,8 @@ class JointMilp(Planner, FleetPolicy):
                     if slot.day:
                         column = int(np.argmax(seen.slot_wait[fleet, slot.tail] == slot.day))
                     action[option.tail, option.position] = REPLACE_TODAY + column
+                elif slot and slot.place == "generic":
+                    self._counts_on_generic.add(fleet)
         if actions.any():
             # An action cannot ask for the generic slot while the aircraft's own has room.
             bookings_after(seen, actions, slots)

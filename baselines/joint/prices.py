@@ -42,7 +42,9 @@ class KindPrices:
         share, life = economy.visit_shares[name], economy.lives[name]
         lease = usual_lease_cost(scenario, life)
         self._precedents = Precedents(scenario, history, share + lease)
-        self.spare_horizon = min(slots.notice_days + scenario.repair_days, slots.known_days)
+        # Where spares are usually enough, it pays to look one slot further for a day with none.
+        further = 0 if lease else round(slots.usual_gap)
+        self.spare_horizon = slots.notice_days + scenario.repair_days + further
         # So many of an aircraft's parts may stay failed for good.
         spare_places = scenario.redundancy - (system.grace_days != "unlimited")
         tolerated = 0 if system.replace_on_failure else max(0, spare_places)
@@ -57,8 +59,8 @@ class KindPrices:
             "spare_horizon": self.spare_horizon,
         }
         figures = {
-            "failure": settings.caution * failure,
-            "aog_day": settings.caution * costs.aog_day,
+            "failure": failure + settings.failure_penalty * costs.replacement,
+            "aog_day": costs.aog_day,
             "generic_slot": costs.generic_slot,
             "visit_share": share,
             "usual_lease": lease,
@@ -118,14 +120,14 @@ def _price_aircraft(
         grace = np.inf if tolerated else grace
 
         # A plan can change: if the forecast turns bad first, the part is called in to a slot.
-        called, needs_next = dues[part], 0.0
+        called, needs_slot = dues[part], 0.0
         for sample, rul in enumerate(ruls[part]):
             due = min(called[sample], rul + 1)
             called[sample] = max(due + terms.usual_wait, end)
             for chance in chances[::-1]:
                 if due <= chance < end and not tolerated:
                     called[sample] = chance
-            needs_next += WEIGHTS[sample] * (called[sample] <= chances[0])
+            needs_slot += WEIGHTS[sample] * (called[sample] <= chances[1])
         for column, day in enumerate(days):
             if day == np.inf:
                 continue
@@ -141,8 +143,8 @@ def _price_aircraft(
                 is_extra = called[sample] < day and when == called[sample]
                 adapted += weight * (fixed + (terms.later_fee if is_extra else share))
                 adapted_done += weight * when
-            # A part that will most likely need the next slot must be given a place in the plan.
-            if adapted < cost and needs_next < 0.5 and not booked:
+            # A part that will most likely need one of the next two slots must have a planned place.
+            if adapted < cost and needs_slot < 0.5 and not booked:
                 cost, done = adapted, adapted_done
             done = day if day <= chances[0] and not terms.replace_on_failure else done
             # The program prices the leases of the days to come, and this those of later ones.

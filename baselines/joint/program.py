@@ -69,9 +69,9 @@ def _limit_slots(
 
 def _lease(problem: pulp.LpProblem, pool: Pool, choose: Choices) -> Any:
     """The rent for each day's shortfall of spares, and the fee for the most that the plan adds."""
-    users = [o for o in choose if o.position in pool.positions and o.spare_day < len(pool.stock)]
+    users = [o for o in choose if o.position in pool.positions and o.spare_day < pool.horizon]
     leases, rent = problem.add_variable(f"leases_{pool.number}", 0), []
-    last_spare = problem.add_variable(f"last_spare_{pool.number}", 0, 1)
+    last_spare = problem.add_variable(f"last_spare_{pool.number}", 0)
     for day, days in pool.steady_spans(o.spare_day for o in users):
         away = [o for o in users if o.spare_day <= day < o.spare_day + pool.repair_days]
         stock = pool.stock[day]
@@ -80,8 +80,7 @@ def _lease(problem: pulp.LpProblem, pool: Pool, choose: Choices) -> Any:
             short = problem.add_variable(f"short_{pool.number}_{day}", 0)
             problem += short >= in_repair - max(stock, 0)
             problem += leases >= short
-            if stock > 0:
-                problem += last_spare + short >= in_repair - (stock - 1)
+            problem += last_spare >= in_repair - max(stock - 1, 0)
             rent.append(pool.lease_day * days * short)
     return pool.lease * leases + pool.last_spare * last_spare + pulp.lpSum(rent)
 

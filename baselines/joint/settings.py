@@ -17,8 +17,8 @@ class JointSettings(BaselineSettings):
     """The share of its fee that is charged for a visit whose day is not known yet."""
     life_value: float = Field(default=1.0, ge=0, le=10)
     """The worth of a day of life, as a multiple of what a day's use costs in the long run."""
-    caution: float = Field(default=1.0, ge=0, le=1000)
-    """What a failure or a grounding is taken to cost, as a multiple of its price."""
+    failure_penalty: float = Field(default=0.0, ge=0, le=1e6)
+    """What each failure is charged on top of its cost, as a multiple of the part's price."""
     exposure: float = Field(default=1.0, ge=0, le=100)
     """The weight of the visits that are forced by flying with a failed part."""
     last_spare: float = Field(default=0.1, ge=0, le=1)
@@ -31,7 +31,7 @@ class JointSettings(BaselineSettings):
             "window": steps(0.5, 1.3, 0.1),
             "later_visit": steps(0.5, 1.2, 0.1),
             "life_value": steps(0.7, 1.3, 0.1),
-            "caution": [1.0, 1.5, 2.0, 3.0],
+            "failure_penalty": [0.0, 0.25, 0.5, 1.0],
             "exposure": [0.0, 0.5, 1.0, 1.5, 2.0],
             "last_spare": [0.0, 0.05, 0.1, 0.2, 0.4],
         }

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from baselines.hangar import by_day
-from baselines.joint.offer import FIRST_OWN, OWN_SLOTS, PLACES, TODAY, Offer, Pricing
+from baselines.joint.offer import FIRST_OWN, OWN_SLOTS, PLACES, TODAY, TOMORROW, Offer, Pricing
 from baselines.joint.settings import JointSettings
 from baselines.joint.window import Option, Pool, Slot, Window
 from baselines.outlook import KindReading, open_waits, stock_outlook
@@ -26,14 +26,18 @@ class Shortlist:
         self._pricing = Pricing(scenario, settings)
         self._only = {name: scenario.only(name) for name in scenario.part_kinds}
         self._near = scenario.slots.notice_days + 2 * scenario.slots.usual_gap
+        kinds = scenario.part_kinds.values()
+        self._is_scarce = [k.spares != "unlimited" for k in kinds for _ in range(k.components)]
 
-    def window(self, seen: Observation, fleet: int) -> Window | None:
-        """None where no aircraft could want a slot that closes today."""
+    def window(self, seen: Observation, fleet: int, must_plan: bool) -> Window | None:
+        """None where no aircraft could want a slot that closes today, unless it `must_plan`."""
         slots, bookings = self._scenario.slots, seen.booking_wait[fleet]
         closing = (open_waits(seen)[fleet] == slots.notice_days).any(axis=1)
         at_risk = (seen.rul_low[fleet] < self._near).any(axis=1) & (slots.generic_aircraft != 0)
         tails = np.flatnonzero(closing | at_risk)
-        if not len(tails) or not self._is_pressing(self._pricing.offer(seen, fleet, tails)):
+        if not (
+            must_plan or (len(tails) and self._is_pressing(self._pricing.offer(seen, fleet, tails)))
+        ):
             return None
         offer = self._pricing.offer(seen, fleet, np.arange(self._scenario.aircraft))
         options = list(self._options(offer, bookings))
@@ -46,20 +50,29 @@ class Shortlist:
         )
         if wanted[:, TODAY].any() or (closes & wanted[:, FIRST_OWN]).any():
             return True
+        if (closes & self._needs_spare(offer)[:, FIRST_OWN]).any():
+            return True
         # The next slot may go to another aircraft.
         return bool((closes & _wanted(offer, lost=COLUMNS == FIRST_OWN + 1)[:, FIRST_OWN]).any())
+
+    def _needs_spare(self, offer: Offer) -> np.ndarray:
+        """(aircraft, column): whether a part with limited spares is worth the visit by itself."""
+        return offer.savings[:, self._is_scarce].max(axis=1, initial=0) > offer.fees
 
     def _options(self, offer: Offer, bookings: np.ndarray) -> Iterator[Option]:
         """For the aircraft that want a visit soon: those visits, and the slots to turn to."""
         wanted = _wanted(offer)
         first = np.where(wanted, offer.days, np.inf).min(axis=1, keepdims=True)
         is_own = (COLUMNS >= FIRST_OWN) & (COLUMNS < FIRST_OWN + OWN_SLOTS)
-        listed = wanted | is_own & (offer.days <= first)
+        for_spares = is_own & self._needs_spare(offer)
+        listed = wanted | for_spares | is_own & (offer.days <= first)
         listed |= _wanted(offer, lost=is_own & (offer.days == first))
         listed |= _wanted(offer, lost=is_own & (offer.days <= first))
+        listed[:, TODAY] |= listed[:, TOMORROW]
         listed &= offer.savings.sum(axis=1) > offer.fees
         is_booked = np.isfinite(bookings)
-        for tail in np.flatnonzero((first[:, 0] <= self._near) | is_booked.any(axis=1)).tolist():
+        soon = ((first <= self._near) | for_spares & (offer.days <= self._near)).any(axis=1)
+        for tail in np.flatnonzero(soon | is_booked.any(axis=1)).tolist():
             days, fees = offer.days[tail].tolist(), offer.fees[tail].tolist()
             columns = np.flatnonzero(listed[tail]).tolist()
             slots = {c: Slot(tail, int(days[c]), PLACES[c], fees[c]) for c in columns}
@@ -75,7 +88,7 @@ class Shortlist:
         for number, (name, own) in enumerate(self._scenario.positions.items()):
             if (only := self._only[name]).spares != "unlimited":
                 costs, days = only.costs, self._pricing.kinds[name].spare_horizon
-                stock = stock_outlook(KindReading(seen, number, own, only), days)[fleet, :days]
+                stock = stock_outlook(KindReading(seen, number, own, only), days)[fleet]
                 prices = (costs.lease, costs.lease_day, self._last_spare * costs.lease)
                 positions = range(own.start, own.stop)
                 yield Pool(number, positions, stock.tolist(), only.repair_days, *prices)

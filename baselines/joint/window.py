@@ -42,11 +42,16 @@ class Pool(NamedTuple):
 
     number: int
     positions: range
-    stock: list[int]  # (day): spares less leases, were nothing replaced
+    stock: list[int]  # (day): spares less leases, were nothing replaced, until all are back
     repair_days: int
     lease: float
     lease_day: float
-    last_spare: float  # the price of leaving none for a need that does not show yet
+    last_spare: float  # the price of each unit from the last on, which a new need could not have
+
+    @property
+    def horizon(self) -> int:
+        """Units that leave on this day or later are not counted."""
+        return len(self.stock) - self.repair_days
 
     def steady_spans(self, removals: Iterable[int]) -> Iterator[tuple[int, int]]:
         """The first day and the length of each stretch in which no unit leaves or comes back."""

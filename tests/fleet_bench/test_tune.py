@@ -42,6 +42,19 @@ def test_the_result_loads_as_an_agent(cli):
     assert tuned["per_episode"] == cli(f"{line} alarm {by_hand}")["agents"]["alarm"]["per_episode"]
 
 
+def test_each_kinds_settings_and_their_order_are_tuned_together(cli):
+    small = "airline --set aircraft=3 --set days=40 --workers 1 --json"
+    result = cli(f"tune {small} --agent separate --population 2 --generations 1 --episodes 1")
+    assert {"engine.threshold", "brake.quantile", "cooling.risk", "order"} < set(result["settings"])
+    by_hand = " ".join(
+        f"--set agents.separate.{key}={value}" for key, value in result["settings"].items()
+    )
+    line = f"benchmark {small} --episodes 2 --no-bound --agents"
+    (tuned,) = cli(f"{line} {result['run']}")["agents"].values()
+    (given,) = cli(f"{line} separate {by_hand}")["agents"].values()
+    assert tuned["per_episode"] == given["per_episode"]
+
+
 def test_a_resumed_search_equals_an_uninterrupted_one(cli, monkeypatch):
     whole = cli(f"{TUNE} --out whole")
     mean_cost, calls = tuning._mean_cost, []
@@ -71,6 +84,8 @@ def test_a_resumed_search_equals_an_uninterrupted_one(cli, monkeypatch):
         ("brakes", "rul", "quantile"),
         ("engines", "preventive", "age"),
         ("dispatch", "milp", "life_weight"),
+        ("airline", "milp", "later_visit"),
+        ("airline", "alarm", "cooling.threshold"),
     ],
 )
 def test_other_baselines_declare_what_to_tune(cli, scenario, agent, setting):
