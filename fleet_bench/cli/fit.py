@@ -57,6 +57,7 @@ def fit(
     """Fit each kind of part's lives, from your maintenance records."""
     from fleet_bench.fitting import report
     from fleet_bench.fitting.results import Prices, fit_records
+    from fleet_bench.fitting.scenario import write_scenario
     from fleet_env.errors import InputError
     from fleet_env.files.storage import require_unused
     from fleet_env.records.options import Options
@@ -77,7 +78,8 @@ def fit(
     if plot:
         report.write_plot(plot, result, records)
     if out:
-        report.write_folder(out, result, records, options.as_of, per_day)
+        write_scenario(out, result, records, options.as_of, per_day)
+        report.write_fit(out, result, records)
     if as_json:
         print(json.dumps(result))
         return

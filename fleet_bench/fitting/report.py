@@ -1,11 +1,9 @@
 """A fit on the terminal, and in files."""
 
-import datetime as dt
 import json
 from pathlib import Path
 from typing import Any
 
-from fleet_bench.fitting.scenario import write_scenario
 from fleet_bench.output.exports import write_picture
 from fleet_bench.output.terminal import print_table
 from fleet_env.files.storage import write_atomically
@@ -40,14 +38,7 @@ def write_plot(path: Path, result: dict[str, Any], records: Records) -> None:
     write_picture(path, draw_fit(result, records))
 
 
-def write_folder(
-    folder: Path,
-    result: dict[str, Any],
-    records: Records,
-    today: dt.date | None,
-    per_day: float | None,
-) -> None:
-    write_scenario(folder, result, records, today, per_day)
+def write_fit(folder: Path, result: dict[str, Any], records: Records) -> None:
     write_plot(folder / "fit.png", result, records)
     write_atomically(folder / "fit.json", json.dumps(result))
 

@@ -44,7 +44,7 @@ def usage_of(records: Records, scales: list[float], per_day: float | None) -> Us
         return Usage(_rounded(usual), rates, f"calibrated: {unit} a day over the last year")
     if unit in _CALENDAR_UNITS:
         return Usage(_CALENDAR_UNITS[unit], {}, f"calibrated: {unit} in a day")
-    guess = _USUAL_USE.get(unit, 0)
+    guess = float(_USUAL_USE.get(unit, 0))
     if not guess or median(scales) / guess < _SHORTEST_GUESSED_DAYS:
         guess = min(max(median(scales) / _GUESSED_SCALE_DAYS, 1e-6), 1e6)
     return Usage(_rounded(guess), {}, f"assumed: {unit} a day; the records do not say")

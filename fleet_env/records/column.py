@@ -1,6 +1,8 @@
 """One column of a file of records. Each distinct cell is parsed once, as logs repeat themselves."""
 
 import re
+import sys
+import unicodedata
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain, islice
@@ -8,14 +10,14 @@ from itertools import chain, islice
 import numpy as np
 
 from fleet_env.files.tables.cells import FLAGS, MISSING, Cells
-from fleet_env.files.tables.dates import looks_like_date, shows_order, with_day
+from fleet_env.files.tables.dates import looks_like_date, shows_order, with_day, without_time
 from fleet_env.files.tables.numbers import looks_like_number
 from fleet_env.files.tables.statuses import word_key
 from fleet_env.files.tables.units import header_words
 
 NUMBERS, DATES, TEXT, EMPTY = "numbers", "dates", "text", "empty"
 _SAMPLE = 200
-_ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d)[T ]\d\d:\d\d(:\d\d(\.\d+)?)?Z?")
+_TIDY_NAME = re.compile(r"(?!#|.*  )[ -~]{1,100}")
 _NO_END = {"inf", "+inf", "infinity", "\N{INFINITY}", "*"}
 
 
@@ -54,7 +56,7 @@ class Column:
     def is_flag(self) -> bool:
         return bool(self.sample) and all(word_key(each) in FLAGS for each in self.sample)
 
-    @property
+    @cached_property
     def blank(self) -> np.ndarray:
         return np.array([is_blank(each) for each in self.values])[self.codes]
 
@@ -66,33 +68,35 @@ class Column:
     def days(self, may_lack: bool = False) -> np.ndarray:
         """Dates as ordinals. A time of day is dropped, and a month alone is its first day."""
         self._table.require_readable(self.header)
-        texts = [
-            match[1] if (match := _ISO_TIME.fullmatch(each)) else with_day(each)
-            for each in self.values
-        ]
+        texts = [sys.intern(without_time(each)) for each in self.values]
         days = Column(self._distinct(texts, alone=True), self.header)
         # Another column of dates may show whether the day or the month comes first.
         cells = chain(days.values, *(each[:_SAMPLE] for each in self._table.columns.values()))
         example = list(islice(filter(shows_order, cells), 1))
-        dates = days._distinct([*days.values, *example]).dates(self.header, may_lack)
+        dates = days._distinct([*map(with_day, days.values), *example]).dates(self.header, may_lack)
         ordinals = np.array([each.toordinal() if each else np.nan for each in dates], float)
         return ordinals[days.codes][self.codes]
 
     def names(self, known: dict[str, tuple[int, str]], may_lack: bool = False) -> np.ndarray:
         """Each row's number in `known`, which gains the new names, or -1 for an empty cell."""
+        names = self._names
+        if not may_lack and self.blank.any():
+            raise self._table.fault(int(self.blank.argmax()), f"the {self.header} is empty")
+        numbers = [
+            known.setdefault(_name_key(name), (len(known), name))[0] if name else -1
+            for name in names
+        ]
+        return np.array(numbers, np.int32)[self.codes]
+
+    @cached_property
+    def _names(self) -> list[str]:
         self._table.require_readable(self.header)
         # Some programs write every number with decimals, as in unit 101.0000.
         texts = [word_key(each) for each in self.values] if self.kind == NUMBERS else self.values
-        lacking = [may_lack and is_blank(each) for each in texts]
-        filled = ["-" if lacks else text for text, lacks in zip(texts, lacking, strict=True)]
-        numbers = [
-            -1 if lacks else known.setdefault(name.casefold(), (len(known), name))[0]
-            for name, lacks in zip(self._distinct(filled).names(self.header), lacking, strict=True)
-        ]
-        return np.array(numbers)[self.codes]
-
-    def first_row(self, place: int) -> int:
-        return int(np.argmax(self.codes == place))
+        if not all(map(_TIDY_NAME.fullmatch, filter(None, texts))):
+            filled = ["-" if is_blank(each) else each for each in texts]
+            texts = self._distinct(filled).names(self.header)
+        return ["" if is_blank(each) else each for each in texts]
 
     def _distinct(self, values: list[str], alone: bool = False) -> Cells:
         """A table with these for this column's `values`, each on the line where it first comes."""
@@ -110,6 +114,10 @@ def plain_header(header: str) -> str:
 
 def is_blank(cell: str) -> bool:
     return cell.lower() in MISSING
+
+
+def _name_key(name: str) -> str:
+    return (name if name.isascii() else unicodedata.normalize("NFKC", name)).casefold().rstrip(".")
 
 
 def _is_number(cell: str) -> bool:

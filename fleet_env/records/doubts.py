@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from fleet_env.records.column import NUMBERS, TEXT, Column
-from fleet_env.records.endings import holds_statuses
+from fleet_env.records.endings import tells_of_endings
 from fleet_env.records.events import clock_role
 from fleet_env.records.forms import HISTORIES, LIVES, LOG
 from fleet_env.records.headers import GROUP, TRUNCATION, UNRELATED
@@ -21,8 +21,8 @@ def check_spare_columns(table: RecordTable, form: str) -> None:
     for column, role in list(table.spare.items()):
         if role == "status" and column.is_flag and re.match("left|interval", column.plain):
             raise _ask(table, column, "marks censoring, which the status should name in words")
-        remarks = role == UNRELATED and column.kind == TEXT and not _says_how_lives_ended(table)
-        if remarks and holds_statuses(column, table.options):
+        remarks = role == UNRELATED and column.kind == TEXT and form == LIVES
+        if remarks and not _says_how_lives_ended(table) and tells_of_endings(column, table.options):
             raise _ask(table, column, "may say which parts failed", "status")
         if role == TRUNCATION and {each.lower() for each in column.sample} != {"left"}:
             raise _ask(table, column, "may mark right truncation, which is not fitted")

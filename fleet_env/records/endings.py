@@ -58,6 +58,16 @@ def holds_statuses(column: Column, options: Options) -> bool:
     return bool(known) and (len(known) == len(words) or 2 * len(known) >= len(words) > 1)
 
 
+def tells_of_endings(column: Column, options: Options) -> bool:
+    """Whether some remark in it says that a part failed, or that it had not."""
+    telling = (Ending.FAILED, Ending.RUNNING, Ending.PLANNED)
+    return any(
+        _ending(each, "", options) in telling or re.search("running|in service", each.lower())
+        for each in column.sample
+        if len(each) > 3
+    )
+
+
 def read_endings(table: RecordTable) -> np.ndarray | None:
     """Each row's `Ending`, which is never blank or unknown, or None if no column says."""
     columns = [table.use(role) for role in ("status", "reason") if role in table]

@@ -41,6 +41,21 @@ def said_of_file(table: RecordTable, alone: bool) -> Ending | None:
     return None if bool(sound) == bool(failed) else Ending.RUNNING if sound else Ending.FAILED
 
 
+def holds_readings_for(table: RecordTable, log: RecordTable) -> bool:
+    """Whether it has every unit of the log, each at or past the log's highest reading."""
+    if not all("unit" in each and clock_role(each) for each in (table, log)):
+        return False
+    known: dict[str, tuple[int, str]] = {}
+    units = [each.roles["unit"].names(known) for each in (table, log)]
+    highest = np.full((2, len(known)), -np.inf)
+    for each, own, row in zip((table, log), units, highest, strict=True):
+        np.maximum.at(row, own, each.roles[clock_role(each) or ""].numbers())
+    # Two lists of lives may both be numbered from 1, but then no unit is in either twice.
+    metered = "meter" in table or len(np.unique(units[1])) < len(log)
+    silent = metered and not {"status", "reason", "part"} & table.roles.keys()
+    return silent and bool((highest[0] >= highest[1]).all() and (highest[0] > highest[1]).any())
+
+
 def log_endings(tables: list[RecordTable]) -> list[np.ndarray]:
     """For each file, whether each row is a failure, planned, a fitting, a sighting or the end."""
     found = []
@@ -73,8 +88,11 @@ def _of_whole_file(table: RecordTable, tables: list[RecordTable]) -> Ending:
         return Ending.FITTED
     name = "".join(header_words(table.stem))
     if clock_role(table) and "part" not in table and not re.search(_CHANGES, name):
-        others = [len(each) for each in tables if each is not table]
-        if others and (re.search(_READINGS, name) or len(table) > 3 * max(others)):
+        others = [each for each in tables if each is not table]
+        outlasts = any(holds_readings_for(table, each) for each in others)
+        if others and (
+            outlasts or re.search(_READINGS, name) or len(table) > 3 * max(map(len, others))
+        ):
             return Ending.INSPECTED
         if _is_regular(table):
             if others:
@@ -91,7 +109,7 @@ def _is_regular(table: RecordTable) -> bool:
     """Most of a unit's rows come a week, a month or the like after the last."""
     if not (role := date_role(table)):
         return False
-    days, tracks = table.roles[role].days(), table.tracks()
+    days, tracks = table.roles[role].days(), table.tracks
     order = np.lexsort((days, tracks))
     gaps = np.diff(days[order])[np.diff(tracks[order]) == 0]
     return len(gaps) >= 10 and np.mean(abs(gaps - np.median(gaps)) <= np.median(gaps) / 10) > 0.8
@@ -101,7 +119,7 @@ def _settle_running(table: RecordTable, endings: np.ndarray) -> np.ndarray:
     """A row that says only "not failed" is the end of the records, a sighting or a removal."""
     if not (running := endings == Ending.RUNNING).any():
         return endings
-    role, tracks = clock_role(table), table.tracks()
+    role, tracks = clock_role(table), table.tracks
     clock = table.roles[role].numbers() if role else table.roles[date_role(table) or ""].days()
     latest = np.full(tracks.max() + 1, -np.inf)
     np.maximum.at(latest, tracks, clock)

@@ -1,11 +1,12 @@
 """Tell which form of record a table is."""
 
 import re
+from itertools import permutations
 
 import numpy as np
 
 from fleet_env.records.endings import Ending, read_endings
-from fleet_env.records.events import clock_role, date_role, sensors
+from fleet_env.records.events import clock_role, date_role, holds_readings_for, sensors
 from fleet_env.records.headers import EACH_LIFE
 from fleet_env.records.meters import falls
 from fleet_env.records.table import RecordTable
@@ -13,7 +14,7 @@ from fleet_env.records.table import RecordTable
 LIVES, LOG, HISTORIES = "lives", "log", "histories"
 
 
-def form_of(table: RecordTable, alone: bool) -> str:
+def form_of(table: RecordTable, tables: list[RecordTable]) -> str:
     role = clock_role(table)
     if ("lower" in table) != ("upper" in table):
         raise table.refusal("it needs both a lower and an upper column, or neither")
@@ -29,9 +30,14 @@ def form_of(table: RecordTable, alone: bool) -> str:
         return HISTORIES
     if not role:
         return HISTORIES if _is_history(table) else LOG
-    if not alone and "unit" in table and ("meter" in table or date_role(table)):
+    logged = (
+        "meter" in table
+        or date_role(table)
+        or any(holds_readings_for(one, other) for one, other in permutations(tables, 2))
+    )
+    if len(tables) > 1 and "unit" in table and logged:
         return LIVES if re.fullmatch(EACH_LIFE, table.roles[role].plain) else LOG
-    tracks = table.tracks()
+    tracks = table.tracks
     if "unit" not in table or (tracks.max() + 1 == len(table) and "meter" not in table):
         if "meter" in table and date_role(table):
             return LOG
@@ -66,7 +72,7 @@ def _is_history(table: RecordTable) -> bool:
     """Readings in which no part is seen sound after it has failed."""
     if "unit" not in table or "entry" in table or not (readings := sensors(table)):
         return False
-    tracks, clock = table.tracks(), _clock(table)
+    tracks, clock = table.tracks, _clock(table)
     order = np.lexsort((clock, tracks))
     same = np.diff(tracks[order]) == 0
     varying = [each for each in readings if (np.diff(each.codes[order])[same] != 0).any()]

@@ -12,7 +12,7 @@ from fleet_env.records.table import RecordTable
 
 
 def read_histories(table: RecordTable) -> Records:
-    records, tracks = Records({}, "days"), table.tracks()
+    records, tracks = Records({}, "days"), table.tracks
     order, ages = _in_order(table, records, tracks)
     firsts = np.flatnonzero(np.diff(tracks[order], prepend=-1))
     lengths = np.diff(np.r_[firsts, len(order)])

@@ -13,7 +13,7 @@ from fleet_env.records.endings import Ending
 from fleet_env.records.events import clock_role, date_role, log_endings
 from fleet_env.records.headers import VEHICLE
 from fleet_env.records.lives import Fitted, Records, in_words
-from fleet_env.records.renewals import EVERY, Events, Renewals, renew
+from fleet_env.records.renewals import EVERY, Events, Renewals, pairs, renew
 from fleet_env.records.table import RecordTable
 
 Names = dict[str, dict[str, tuple[int, str]]]
@@ -40,8 +40,8 @@ def read_logs(tables: list[RecordTable]) -> Records:
         logs, usage = meters.on_meters(tables, logs, days, end, in_words(records.unit))
         units = _listed(names["unit"])
         records.usage = {units[unit]: rate for unit, rate in usage.items()}
-    logs = [log.select(rows) for log, rows in zip(logs, kept, strict=True)]
-    events = Events(*map(np.concatenate, zip(*logs, strict=True)))
+    events = Events.joined(*logs).select(np.concatenate(kept))
+    del logs
     if (events.part == EVERY).all():
         events = events._replace(part=np.zeros_like(events.part))
     refitted = not by_serial and (bool(metered) or _is_refitted(first, events))
@@ -83,10 +83,13 @@ def _follows_serials(tables: list[RecordTable], endings: list[np.ndarray]) -> bo
     """Whether each serial number is logged on and off, so that it stands for a position."""
     if not all("serial" in table and "position" not in table for table in tables):
         return False
+    ending = np.concatenate(endings)
+    removals = np.isin(ending, (Ending.FAILED, Ending.PLANNED))
+    if 4 * (ending == Ending.FITTED).sum() < removals.sum():
+        return False
     known: dict[str, tuple[int, str]] = {}
     serials = np.concatenate([each.roles["serial"].names(known, may_lack=True) for each in tables])
-    ending = np.concatenate(endings)
-    removed = serials[np.isin(ending, (Ending.FAILED, Ending.PLANNED))]
+    removed = serials[removals]
     fitted = np.isin(removed, serials[ending == Ending.FITTED])
     return bool(2 * fitted.sum() > len(removed) and serials.min() >= 0)
 
@@ -112,7 +115,9 @@ def _events(
     entry = np.zeros(len(table))
     if "entry" in table:
         entry = table.ages("entry", "age from which the unit was watched")
-    return Events(table.names("unit", names["unit"]), part, place, days, ending, entry)
+    return Events(
+        table.names("unit", names["unit"]), part, place, days, ending.astype(np.int8), entry
+    )
 
 
 def _require_same_names(tables: list[RecordTable], logs: list[Events]) -> None:
@@ -146,7 +151,7 @@ def _is_refitted(table: RecordTable, events: Events) -> bool:
     if "unit" not in table or re.fullmatch(VEHICLE, table.roles["unit"].plain):
         return True
     removals = events.unit[np.isin(events.ending, (Ending.FAILED, Ending.PLANNED))]
-    kinds = np.unique(events.unit * (events.part.max() + 2) + events.part)
+    kinds = np.unique(pairs(events.unit, events.part))
     if len(np.unique(removals)) < len(removals) or len(kinds) > len(np.unique(events.unit)):
         return True
     table.warn("no unit has two removals, so each is taken for the part itself, and not refitted")

@@ -42,7 +42,7 @@ def read_records(paths: Sequence[Path], options: Options) -> Records:
         assign_roles(table)
     for table in tables:
         _find_failed_parts(table, tables)
-    forms = [form_of(table, len(tables) == 1) for table in tables]
+    forms = [form_of(table, tables) for table in tables]
     for table, form in zip(tables, forms, strict=True):
         check_spare_columns(table, form)
     if set(forms) == {LOG}:

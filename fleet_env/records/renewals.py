@@ -20,6 +20,9 @@ class Events(NamedTuple):
     ending: np.ndarray
     entry: np.ndarray  # the clock from which the row's unit was watched
 
+    def joined(self, *others: "Events") -> "Events":
+        return Events(*map(np.concatenate, zip(self, *others, strict=True)))
+
     def select(self, rows: np.ndarray) -> "Events":
         return Events(*(each[rows] for each in self))
 
@@ -57,9 +60,7 @@ def renew(events: Events, end: float | None, refitted: bool, origin: str) -> Ren
         origins = origins._replace(
             clock=np.zeros(len(firsts)), ending=np.full(len(firsts), Ending.FITTED)
         )
-        events = Events(
-            *map(np.concatenate, zip(origins.select(new), events.select(changes), strict=True))
-        )
+        events = origins.select(new).joined(events.select(changes))
         track = np.concatenate([track[firsts][new], track[changes]])
         order = np.argsort(track, kind="stable")
         events, track = events.select(order), track[order]
@@ -90,30 +91,30 @@ def renew(events: Events, end: float | None, refitted: bool, origin: str) -> Ren
 
 
 def _tracks(events: Events) -> np.ndarray:
-    return np.unique(_pairs(events.unit, _pairs(events.part, events.place)), return_inverse=True)[1]
+    return np.unique(pairs(events.unit, pairs(events.part, events.place)), return_inverse=True)[1]
 
 
-def _pairs(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    return (one + 1) * (other.max() + 2) + other + 1
+def pairs(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    return (one.astype(np.int64) + 1) * (int(other.max()) + 2) + other + 1
 
 
 def _for_each_place(events: Events, origin: str) -> Events:
     """A row about a whole unit stands for one about each place that the log names."""
-    whole, named = events.select(events.part == EVERY), events.select(events.part != EVERY)
-    if not len(whole.unit):
+    if not (unnamed := events.part == EVERY).any():
         return events
+    whole, named = events.select(unnamed), events.select(~unnamed)
     # Of a unit's meter readings only the highest counts.
     seen = np.flatnonzero(whole.ending == Ending.INSPECTED)
     seen = seen[np.lexsort((whole.clock[seen], whole.unit[seen]))]
     highest = seen[np.diff(whole.unit[seen], append=-2) != 0]
     whole = whole.select(np.r_[highest, np.flatnonzero(whole.ending != Ending.INSPECTED)])
-    places = named.select(np.unique(_pairs(named.part, named.place), return_index=True)[1])
+    places = named.select(np.unique(pairs(named.part, named.place), return_index=True)[1])
     count, each = len(whole.unit), len(places.unit)
     require_at_most(MAX_EVENTS, count * each, f"{origin}, units x places for parts")
     copies = whole.select(np.repeat(np.arange(count), each))._replace(
         part=np.tile(places.part, count), place=np.tile(places.place, count)
     )
-    return Events(*map(np.concatenate, zip(named, copies, strict=True)))
+    return named.joined(copies)
 
 
 def _stops(

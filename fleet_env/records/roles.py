@@ -50,9 +50,10 @@ def _suggested_role(column: Column, rows: int) -> str | None:
         numbering = [str(n) for n in range(min(rows, 50) + 1)]
         if len(column.values) == rows and column.values[:50] in (numbering[:-1], numbering[1:]):
             return role if column.plain not in ("number", "num") and role else "row number"
-    if role is None and column.kind == TEXT and role_of(column.header, NUMBERS) == "life":
-        # Ages with a unit in each cell, or a faulty one, are refused with their line.
-        return "life" if any(each[:1].isdigit() for each in column.sample) else None
+    if role is None and column.kind == TEXT and any(each[:1].isdigit() for each in column.sample):
+        # Numbers with a unit in each cell, or with many faults, are refused with their line.
+        meant = role_of(column.header, NUMBERS)
+        return meant if meant in ("life", "meter", "entry", "count", "lower", "upper") else None
     return role
 
 

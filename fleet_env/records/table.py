@@ -1,6 +1,7 @@
 """A file of records, with the column that has each role and what was assumed in reading it."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -69,16 +70,17 @@ class RecordTable:
     ) -> np.ndarray:
         """As `Column.names`, and -1 throughout if no column has the role."""
         if role not in self:
-            return np.full(len(self), -1)
+            return np.full(len(self), -1, np.int32)
         return self.use(role, "kind of part" if role == "part" else role).names(known, may_lack)
 
+    @cached_property
     def tracks(self) -> np.ndarray:
         """A number for each row, which the rows about one place on one unit share."""
         key = np.zeros(len(self), np.int64)
         for role in ("unit", "part", "position", "serial"):
             if role in self:
                 codes = self.roles[role].names({}, may_lack=True) + 1
-                key = np.unique(key * (codes.max() + 1) + codes, return_inverse=True)[1]
+                key = np.unique(key * (int(codes.max()) + 1) + codes, return_inverse=True)[1]
         return key
 
     def warn(self, doubt: str) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 _TIME = r"([T ,]+\d{1,2}:\d{2}(:\d{2}(\.\d+)?)? ?([AaPp][Mm]|Z|[-+]\d{2}:?\d{2})?)?"
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d{1,2})[-/.](\d{1,2})|(\d{2})(\d{2}))" + _TIME)
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d{2})" + _TIME)
+_TIMED = re.compile(r"([\d./-]{6,10}+|[^:]+?\d)" + _TIME.removesuffix("?"))
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _DAY, _MONTH = r"(?P<day>\d{1,2})(st|nd|rd|th)?", rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*"
 _WITH_NAME = [
@@ -57,6 +58,10 @@ def looks_like_date(cell: str) -> bool:
 def shows_order(cell: str) -> bool:
     """Whether it is a date that can only be day first, or only month first."""
     return bool((match := _YEAR_LAST.fullmatch(cell)) and max(int(match[1]), int(match[3])) > 12)
+
+
+def without_time(cell: str) -> str:
+    return match[1] if (match := _TIMED.fullmatch(cell)) else cell
 
 
 def with_day(cell: str) -> str:

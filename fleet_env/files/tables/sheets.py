@@ -9,13 +9,14 @@ from functools import partial
 from typing import NamedTuple
 
 from fleet_env.errors import InputError, require_at_most
-from fleet_env.files.tables.values import EPOCH_1900, Row, tidy_text
+from fleet_env.files.tables.values import EPOCH_1900, LONGEST_VALUE, Row, tidy_text
 from fleet_env.files.text import decode_leniently, unpack
 
 # Commas come late: beside another separator they are decimal commas.
 SEPARATORS = (";", "\t", "|", ",", " ")
 WORKBOOK = ""
 MAX_LINE_CHARACTERS = 1_000_000
+_CHUNK_CHARACTERS = 2**16
 
 
 class Sheet(NamedTuple):
@@ -39,9 +40,10 @@ def candidates(content: bytes, name: str, limit: int, max_lines: int) -> list[Sh
         raise InputError(f"{name}: an old or protected Excel file; save it as .xlsx or CSV")
     text, legacy = decode_leniently(content, name)
     require_at_most(max_lines, text.count("\n"), f"{name}, lines")
-    lines = text.split("\n")
-    require_at_most(MAX_LINE_CHARACTERS, max(map(len, lines)), f"{name}, characters on one line")
-    return [Sheet(name, each, _filled(_split(lines, each, name)), legacy) for each in SEPARATORS]
+    longest = max(map(len, _lines(text)))
+    require_at_most(MAX_LINE_CHARACTERS, longest, f"{name}, characters on one line")
+    filled = _filled if "\u200b" in text or "\ufeff" in text else _filled_quickly
+    return [Sheet(name, each, filled(_split(text, each, name)), legacy) for each in SEPARATORS]
 
 
 def _filled(rows: Iterator[Row]) -> Iterator[Row]:
@@ -50,7 +52,25 @@ def _filled(rows: Iterator[Row]) -> Iterator[Row]:
             yield number, tidy
 
 
-def _split(lines: list[str], separator: str, name: str) -> Iterator[Row]:
+def _filled_quickly(rows: Iterator[Row]) -> Iterator[Row]:
+    """For text with no invisible marks, where a short cell needs only its spaces taken off."""
+    for number, cells in rows:
+        tidy = str.strip if len("".join(cells)) <= LONGEST_VALUE else tidy_text
+        if any(cells := list(map(tidy, cells))):
+            yield number, cells
+
+
+def _lines(text: str) -> Iterator[str]:
+    """As `split` gives them, without holding them all at once."""
+    start = 0
+    while (end := text.find("\n", start + _CHUNK_CHARACTERS)) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+    yield from text[start:].split("\n")
+
+
+def _split(text: str, separator: str, name: str) -> Iterator[Row]:
+    lines, count = _lines(text), text.count("\n") + 1
     tidy: Iterable[str] = lines
     if separator == " ":
         tidy = ("" if line.lstrip().startswith("#") else " ".join(line.split()) for line in lines)
@@ -60,7 +80,7 @@ def _split(lines: list[str], separator: str, name: str) -> Iterator[Row]:
     start = 1
     try:
         for cells in reader:
-            if reader.line_num == len(lines) > start:
+            if reader.line_num == count > start:
                 raise csv.Error("a quotation mark is never closed")
             yield start, cells
             start = reader.line_num + 1

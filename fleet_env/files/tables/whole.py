@@ -49,6 +49,8 @@ def read_whole(path: Path, limit: int, is_known: Callable[[str], bool]) -> tuple
     ]
     if sheet.separator == WORKBOOK and len(rivals) > 1:
         raise InputError(f"{rivals[0]} and {rivals[1]} both fit; save each as a file of its own")
+    if at < 0 and not any(map(_is_value, top[-1][1])):
+        raise InputError(f"{sheet.name}: there are no rows of numbers or dates below the header")
     rows = top[at + 1 :]
     header = top[at][1] if at >= 0 else [f"column {n + 1}" for n in range(len(trimmed(top[-1][1])))]
     require_at_most(MAX_COLUMNS, len(header), f"{sheet.name}, columns")
@@ -81,7 +83,7 @@ def _best_header(
         )
         score = _Header(
             fitting > len(body) / 2 and (at >= 0 or valued[0]),
-            0 if named == 1 else 1 if sheet.separator == " " else 2,
+            2 * (named > 1) - (sheet.separator == " "),
             sum(map(is_known, header)) if at >= 0 else -1,
             not header[0].startswith("#"),
             valued[at + 1],

@@ -67,6 +67,7 @@ PLAIN = {
         "changes.csv": "bus,month,odometer / 1,2025-02,10 / 1,2025-05,40",
         "readings.csv": "bus,month,odometer / 1,2025-01,3 / 1,2025-07,60",
     },
+    "changes and today's meters": {"a.csv": "bus,km / 1,60", "b.csv": "bus,km / 1,10 / 1,40"},
     "dates between readings": {
         "changes.csv": "bus,date / 1,2025-01-06 / 1,2025-01-21",
         "readings.csv": "bus,date,km / 1,2025-01-01,0 / 1,2025-01-31,60",
@@ -204,6 +205,8 @@ def test_a_doubt_is_refused_until_the_user_settles_it(tmp_path, text, remedy, op
         ("life,failed,censored / 10,1,1", "line 2: failed and censored disagree"),
         ("life,failed / 0,1", "line 2: a life that ended in failure should be above 0"),
         ("life,failed,entry / 10,1,12", "line 2: the life should end after its entry"),
+        ("bus,date,odometer / 1,2025-01-01,9 km", "line 2: odometer is '9 km'"),
+        ("life / #DIV/0! / 5 / 7", "line 2: life is '#DIV/0!'"),
         ("life,count / 10,1.5", "line 2: count should be a whole number"),
         ("unit,life / A,10 / A,10", "line 3: it is on line 2 too"),
         ("bus,date,odometer / 1,2025-01-01,90 / 1,2025-02-01,4", "line 3: odometer is below"),
