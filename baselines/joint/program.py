@@ -1,8 +1,9 @@
 """The joint program: which slots to use, and which parts to replace in each.
 
-    visit[s]     1 if slot s is used. Its fee is paid once, however many parts share it.
-    choose[o]    1 if a part takes option o: one of its aircraft's slots, or none for now.
-    leases[k]    the units of kind k to lease, and short[k, d] those on lease on day d.
+    visit[s]       1 if slot s is used. Its fee is paid once, however many parts share it.
+    choose[o]      1 if a part takes option o: one of its aircraft's slots, or none for now.
+    leases[k]      the units of kind k to lease, and short[k, d] those on lease on day d.
+    last_spare[k]  the units of kind k that are taken from the last spare on.
 
 All that is uncertain is in the options' costs, which `prices.py` works out. To add a rule of your
 own, add its rows to `formulate`.
