@@ -7,6 +7,7 @@ from baselines import make_baseline
 from baselines.bound import lower_bounds
 from fleet_env import Policy, load_scenario
 from fleet_env.rollout import play
+from tests.support.kinds import fleet_of, random_kinds, weibull_kind
 from tests.support.worlds import random_scenario, save_bank, toy
 
 
@@ -68,4 +69,48 @@ def test_it_is_below_every_agent_on_any_mix(short_lives, seed):
     bounds = lower_bounds(scenario, range(4))
     for name in ("corrective", "alarm", "lookahead", "random"):
         totals = play(make_baseline(name, scenario), scenario, range(4))
+        assert (bounds <= totals["cost"] + 1e-6).all()
+
+
+def two_kinds(seed, **changes):
+    """A pump and a fan on one aircraft, whose visit costs more than both, with daily slots.
+
+    Lives of one day are rare, since the bound would skip them by serving a position twice.
+    """
+    parts = {
+        "pump": weibull_kind(9, 2.5, initial_age=[0, 1], **changes),
+        "fan": weibull_kind(9, 3 + seed % 3, initial_age=[0, 2], **changes),
+    }
+    costs = {"own_slot": 30, "unscheduled_visit": 30, "aog_day": 200}
+    return fleet_of(parts, days=5, costs=costs, slots={"generic_aircraft": 0})
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{}, {"replace_on_failure": False}, {"life_limit": 2}, {"usage": 1.3}],
+    ids=lambda changes: "".join(changes),
+)
+def test_on_two_kinds_it_is_just_below_the_best_of_all_plans(changes):
+    """Equal shares of a visit would give the fan's half away whenever the pump comes alone."""
+    scenarios = [two_kinds(seed, **changes) for seed in range(6)]
+    bounds = np.array([lower_bounds(each, [seed])[0] for seed, each in enumerate(scenarios)])
+    best = np.array([best_of_all_plans(each, seed) for seed, each in enumerate(scenarios)])
+    assert (bounds <= best + 1e-6).all()
+    assert bounds.sum() > 0.95 * best.sum() > 0
+
+
+def test_two_kinds_that_ground_an_aircraft_together_pay_for_it_once():
+    """Both fail on day 2 with no slot to be had, so mornings 3 to 10 are lost."""
+    kind = weibull_kind(1000, 2.5, replace_on_failure=False)
+    slots = {"min_gap": 500, "mean_gap": 500, "generic_aircraft": 0}
+    scenario = fleet_of({"pump": kind, "fan": kind}, days=10, costs={"aog_day": 7}, slots=slots)
+    assert lower_bounds(scenario, [0]).tolist() == [8 * 7]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_it_is_below_every_agent_on_any_mix_of_kinds(seed):
+    scenario = random_kinds(seed, agents={"lookahead": {"samples": 8}})
+    bounds = lower_bounds(scenario, range(3))
+    for name in ("lookahead", "always-no"):
+        totals = play(make_baseline(name, scenario), scenario, range(3))
         assert (bounds <= totals["cost"] + 1e-6).all()
