@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from baselines.lookahead.costed.outlook import Aircraft, visit_terms
+from baselines.lookahead.costed.outlook import ZERO, Aircraft, visit_terms
 from baselines.lookahead.costed.rule import occasion, set_urgency
 from baselines.lookahead.costed.values import OWN
 from baselines.lookahead.rule import closing_slot, rank, tolerated
@@ -45,7 +45,7 @@ def list_choices(
         acts |= failed > tolerated(kind)
     if not (acts and free):
         return 1
-    set_urgency(world, real, tail, aircraft, choice, wait, np.bool_(0), choices[1])
+    set_urgency(world, real, tail, aircraft, choice, wait, bool(ZERO), choices[1])
     rank(aircraft.urgency, aircraft.order)
     most, count, size = max(visit_terms(aircraft, parts)[1], reach), 1, 0
     while size < min(free, len(parts)) and aircraft.urgency[aircraft.order[size]] < most:

@@ -1,6 +1,6 @@
 """Look up a part's outlook, in its own aircraft's days, and add up an aircraft's."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from fleet_env.fleet.state import NONE, Record
 from fleet_env.fleet.wear import banked_age, forecast_of
 from fleet_env.fleet.world import World
 from fleet_env.runtime.compilation import kernel
+
+ZERO: Any = np.int64(0)  # a literal would make numba compile the callee once more
 
 
 class Aircraft(NamedTuple):

@@ -12,7 +12,7 @@ from baselines.lookahead.costed.values import OUTLOOK, OWN, Values
 from baselines.lookahead.futures import Morning
 from baselines.lookahead.precedents import Precedents, goes_by_age
 from baselines.lookahead.settings import LookaheadSettings
-from fleet_env import Lives, load_scenario
+from fleet_env import Lives
 from fleet_env.fleet.observation import Layout
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.state import NONE, State
@@ -42,15 +42,12 @@ class CostedPlanner:
         # With noise, a forecast that disagrees with the age is no news.
         self._by_age = [] if scenario.forecast_noise else np.flatnonzero(by_age).tolist()
         self._real = State.allocate(scenario, 1)
-        days, rival_demand = (
-            settings.days or _usual_days(scenario, self._values),
-            np.zeros(len(kinds)),
-        )
+        days = settings.days or _usual_days(scenario, self._values)
         self._rollout = Rollout(
             State.allocate(scenario.model_copy(update={"aircraft": 1}), 1),
             days,
             self._values.surviving,
-            rival_demand,
+            np.zeros((days, len(kinds))),
             *np.zeros((2, components), np.int64),
         )
         choices = 3 + components + len(kinds)
@@ -58,14 +55,13 @@ class CostedPlanner:
         visits = (tails - 1) * self._values.terms["demand"][OWN].sum() / min(2, components)
         self._search = Search(
             settings.samples,
-            days,
             settings.reach_days,
             visits / 2,
             np.repeat(np.arange(len(kinds)), [kind.components for kind in kinds]),
             np.zeros(1, PROGRESS),
-            rival_demand,
             np.zeros((tails, components), OUTLOOK),
             np.zeros((tails, components), np.int64),
+            np.zeros((tails, components)),
             np.zeros(components),
             np.zeros(components, np.int64),
             np.zeros(tails),
@@ -87,13 +83,15 @@ class CostedPlanner:
 
 def _with_caution(scenario: FleetScenario, cautions: dict[str, float]) -> FleetScenario:
     """The scenario in which each kind's failures cost so many times as much."""
-    changes = {}
-    for name, kind in scenario.part_kinds.items():
+    kinds = scenario.part_kinds
+    for name, kind in kinds.items():
         visit = scenario.costs.unscheduled_visit * kind.replace_on_failure
-        if cautions[name] != 1:
-            extra = max(0.0, cautions[name] * (kind.costs.failed_extra + visit) - visit)
-            changes[f"parts.{name}." * (scenario.version > 1) + "costs.failed_extra"] = extra
-    return load_scenario(scenario, **changes) if changes else scenario
+        extra = max(0.0, cautions[name] * (kind.costs.failed_extra + visit) - visit)
+        costs = kind.costs.model_copy(update={"failed_extra": extra})
+        kinds[name] = kind.model_copy(update={"costs": costs})
+    if scenario.version > 1:
+        return scenario.model_copy(update={"part_tables": kinds})
+    return scenario.model_copy(update={"costs": scenario.costs.model_copy(update=dict(costs))})
 
 
 def _usual_days(scenario: FleetScenario, values: Values) -> int:

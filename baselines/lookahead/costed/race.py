@@ -12,6 +12,7 @@ from fleet_env.fleet.state import LEAVE
 from fleet_env.fleet.world import World
 from fleet_env.runtime.compilation import kernel
 from fleet_env.runtime.draws import uniform
+from fleet_env.scenarios.schema import UNLIMITED
 
 HEAT = 8  # samples between the times that beaten choices are dropped
 # Each choice's costs less those of the rule's, summed over the samples.
@@ -33,6 +34,7 @@ def race(
     fleet, tail = search.progress[0].fleet, search.progress[0].tail
     aircraft = aircraft_view(values, search, tail, search.outlooks[tail])
     _start_race(aircraft, search.choices, scores)
+    _expect_rivals(world, aircraft, search.unit_days, tail, rollout.rival_demand)
     # The imagined aircraft is number 0, and has to meet its own calendar.
     at = tail % max(1, len(world.cycles))
     rules, kinds, wear, lives, forecasts, cycles, gaps, blank, scales = world
@@ -58,6 +60,26 @@ def race(
         if (sample + 1) % HEAT == 0 or sample + 1 == search.samples:
             best = _judge(scores, sample + 1)
     return best
+
+
+@kernel
+def _expect_rivals(
+    world: World, aircraft: Aircraft, unit_days: np.ndarray, own_tail: int, demand: np.ndarray
+) -> None:
+    """Parts take spares when they are due, and others at random make up the usual demand."""
+    days = len(demand)
+    for number, kind in enumerate(world.kinds):
+        if kind.spares == UNLIMITED:
+            continue
+        unknown = aircraft.terms[number].demand * (len(unit_days) - 1) * days
+        demand[:, number] = 0
+        for tail in range(len(unit_days)):
+            for due in unit_days[tail, kind.first : kind.stop]:
+                if tail != own_tail and max(due, 1) < days:
+                    demand[int(max(due, 1)), number] += 1
+                    unknown -= 1
+        for day in range(days):  # the sooner a need, the likelier it is to be known
+            demand[day, number] += max(unknown, 0) * 2 * day / days**2
 
 
 @kernel

@@ -1,10 +1,10 @@
-"""Imagine one aircraft under the rule, while the others take slots and spares at random."""
+"""Imagine one aircraft under the rule, while the others take slots and spares."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from baselines.lookahead.costed.outlook import Aircraft, appraise_imagined, total_worth
+from baselines.lookahead.costed.outlook import ZERO, Aircraft, appraise_imagined, total_worth
 from baselines.lookahead.costed.rule import follow_rule
 from baselines.lookahead.futures import RIVAL
 from fleet_env.fleet.bookings import ring_place
@@ -20,7 +20,7 @@ class Rollout(NamedTuple):
     state: State  # of one aircraft
     days: int
     surviving: np.ndarray  # of `Values`
-    rival_demand: np.ndarray  # (kind): units that the other aircraft take in a day
+    rival_demand: np.ndarray  # (day, kind): the units that the other aircraft are expected to take
     action: np.ndarray  # (component)
     installed_on: np.ndarray  # (component), as of the morning
 
@@ -33,7 +33,7 @@ def roll_out(world: World, rollout: Rollout, aircraft: Aircraft) -> float:
     for today in range(rollout.days):
         if today:
             cost += _serve_rivals(world, rollout, today)
-            follow_rule(world, state, np.int64(0), aircraft, has_generic, action)
+            follow_rule(world, state, ZERO, aircraft, has_generic, action)
         for position, part in enumerate(parts):
             rollout.installed_on[position] = part.installed_on
         cost += run_day(world, state, 0, action) - _chance_cost(world, rollout, aircraft, today)
@@ -46,7 +46,7 @@ def roll_out(world: World, rollout: Rollout, aircraft: Aircraft) -> float:
 def _serve_rivals(world: World, rollout: Rollout, today: int) -> float:
     """Their leases count, since this aircraft may have emptied the shelf."""
     state, cost = rollout.state, 0.0
-    for number, demand in enumerate(rollout.rival_demand):
+    for number, demand in enumerate(rollout.rival_demand[today]):
         if not demand:
             continue
         kind, pool, returns = world.kinds[number], state.pools[0, number], state.returns[0, number]

@@ -5,7 +5,7 @@ It reads outlooks and only so much of a `State` as an observation shows.
 
 import numpy as np
 
-from baselines.lookahead.costed.outlook import Aircraft, visit_terms
+from baselines.lookahead.costed.outlook import ZERO, Aircraft, visit_terms
 from baselines.lookahead.costed.values import GENERIC, OWN
 from baselines.lookahead.rule import closing_slot, must_replace, next_chance, rank, tolerated
 from fleet_env.fleet.bookings import day_entry, room
@@ -14,6 +14,8 @@ from fleet_env.fleet.world import World
 from fleet_env.runtime.compilation import kernel
 
 NEEDED = -1e12  # added to the urgency of a part that cannot wait
+# Parts that are replaced together stay in step beyond the next visit. Calibrated on train lives.
+IN_STEP = 1.4
 
 
 @kernel
@@ -83,7 +85,7 @@ def set_urgency(
                 urgency = NEEDED + (wait if part.fails_on < today else patience)
             aircraft.urgency[position] = urgency if action[position] == LEAVE else np.inf
             if aircraft.urgency[position] < 0:
-                needed += _gets_unit(state, aircraft, np.int64(position), np.int64(0), wait)
+                needed += _gets_unit(state, aircraft, position, ZERO, wait)
         wanted |= needed > tolerated(kind)
     return wanted
 
@@ -94,10 +96,13 @@ def _gets_unit(state: State, aircraft: Aircraft, position: int, taken: int, wait
     number, today = aircraft.kind_of[position], state.fleets[0].today
     if state.pools[0, number].stock > taken or not aircraft.terms[number].minds_shelf:
         return True
-    returns, back = state.returns[0, number], 1
-    while back < len(returns) and not day_entry(returns, today + back):
+    # The first units to come back end the leases.
+    returns, back, owed = state.returns[0, number], 0, state.pools[0, number].leased
+    while back < len(returns) - 1 and owed >= 0:
         back += 1
-    return aircraft.urgency[position] < 0 and aircraft.outlooks[position].lease < max(wait, back)
+        owed -= day_entry(returns, today + back)
+    wait = wait if back <= wait else back + wait // 2
+    return aircraft.urgency[position] < 0 and aircraft.outlooks[position].lease < wait
 
 
 @kernel
@@ -114,6 +119,7 @@ def _fill_visit(
     """Take the parts that cannot wait, and as many more as pays by putting off the next visit."""
     rank(aircraft.urgency, aircraft.order)
     day_cost, most = visit_terms(aircraft, state.parts[0, tail])
+    day_cost *= IN_STEP
     today, lost, best, best_stop, stop = state.fleets[0].today, 0.0, -np.inf, 0, 0
     for place, position in enumerate(aircraft.order):
         number, urgency = aircraft.kind_of[position], aircraft.urgency[position]

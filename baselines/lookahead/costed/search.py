@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.lookahead.costed.choices import list_choices
-from baselines.lookahead.costed.outlook import Aircraft, appraise
+from baselines.lookahead.costed.outlook import ZERO, Aircraft, appraise
 from baselines.lookahead.costed.rule import follow_rule
 from baselines.lookahead.costed.values import Values
 from baselines.lookahead.futures import Morning, lay_out
@@ -21,15 +21,14 @@ PROGRESS = np.dtype([(name, "i8") for name in ("fleet", "place", "tail", "generi
 
 class Search(NamedTuple):
     samples: int
-    days: int
     reach_days: int
     rival_rate: float  # the chance that another aircraft takes a place on any day
     kind_of: np.ndarray  # (component)
     # The rest is scratch.
     progress: np.ndarray  # one record
-    rival_demand: np.ndarray  # (kind): units that the other aircraft take in a day
     outlooks: np.ndarray  # (aircraft, component)
     bookings: np.ndarray  # likewise, with those made today
+    unit_days: np.ndarray  # likewise: when the part is expected to take a spare
     urgency: np.ndarray  # (component)
     order: np.ndarray  # (component)
     soonest: np.ndarray  # (aircraft): the least that a working part is trusted
@@ -50,15 +49,15 @@ def advance(
 ) -> int:
     """Fill (fleet, aircraft, component) until there are choices to race, and count those.
 
-    Call it with NONE, and then with each race's `winner`, until it returns 0. The race stays outside
-    because one kernel for both takes far longer to compile. It changes `morning`.
+    Call it with NONE, and then with each race's `winner`, until it returns 0. One kernel for both
+    would take far longer to compile. It changes `morning`.
     """
     at, choices, tails = search.progress[0], search.choices, len(search.queue)
     if winner == NONE:
         at.fleet, at.place = 0, 0
     while at.fleet < len(actions):
         if winner == NONE and not at.place:
-            lay_out(world, morning, at.fleet, np.int64(0), real, keys[at.fleet])
+            lay_out(world, morning, at.fleet, ZERO, real, keys[at.fleet])
             _survey(world, values, search, real, morning, at.fleet)
             at.generic_left, at.acted = world.rules[0].generic_aircraft, False
         at.tail = tail = search.queue[at.place]
@@ -99,23 +98,20 @@ def _survey(
     morning: Morning,
     fleet: int,
 ) -> None:
-    """Appraise every part, queue the aircraft, and estimate the demand for spares."""
-    search.soonest[:], search.rival_demand[:] = np.inf, 0
+    """Appraise every part, and queue the aircraft."""
+    search.soonest[:] = np.inf
     for tail, parts in enumerate(real.parts[0]):
         aircraft = aircraft_view(values, search, tail, search.outlooks[tail])
         for position, part in enumerate(parts):
             rul, low = morning.rul[fleet, tail, position], morning.rul_low[fleet, tail, position]
-            appraise(world, aircraft, position, part, np.int64(0), rul, low)
+            appraise(world, aircraft, position, part, ZERO, rul, low)
             search.bookings[tail, position] = part.booked_on
-            if part.fails_on >= 0:
-                outlook = aircraft.outlooks[position]
+            outlook, works = aircraft.outlooks[position], part.fails_on >= 0
+            due = outlook.due if works else np.inf
+            search.unit_days[tail, position] = due if part.booked_on == NONE else part.booked_on
+            if works:
                 search.soonest[tail] = min(search.soonest[tail], outlook.trusted)
-                search.rival_demand[search.kind_of[position]] += outlook.due < search.days
     rank(search.soonest, search.queue)
-    tails = len(search.queue)
-    for number, due in enumerate(search.rival_demand):
-        each = max(due / search.days / tails, values.terms[0, number].demand)
-        search.rival_demand[number] = each * (tails - 1) * (world.kinds[number].spares < UNLIMITED)
 
 
 @kernel
@@ -138,7 +134,7 @@ def _reserve(
             occupy(slots, schedule, slots[choice - 1].day, 1)
         else:
             generic |= choice == REPLACE_TODAY
-        number = search.kind_of[position]
+        number, search.unit_days[tail, position] = search.kind_of[position], np.inf
         pool, back = real.pools[0, number], world.kinds[number].repair_days - 1
         if 0 < pool.stock < UNLIMITED:
             morning.stock[fleet, number] = pool.stock = pool.stock - 1
@@ -152,8 +148,8 @@ def _drop_refused(
     world: World, real: State, morning: Morning, fleet: int, action: np.ndarray
 ) -> None:
     """Requests are served in the action's order and not by urgency, so a few may find no place."""
-    lay_out(world, morning, fleet, np.int64(0), real, real.fleets[0].key)
-    grant_requests(world.rules[0], real, np.int64(0), action.reshape(action.size))
+    lay_out(world, morning, fleet, ZERO, real, real.fleets[0].key)
+    grant_requests(world.rules[0], real, ZERO, action.reshape(action.size))
     for tail, position in np.ndindex(action.shape):
         choice, day = action[tail, position], real.parts[0, tail, position].booked_on
         if day != GENERIC and not 0 <= day == real.slots[0, tail, max(choice - 1, 0)].day:

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from baselines.lookahead.costed.stopping import Stopping
 from baselines.lookahead.precedents import Precedents
 from fleet_env import Lives
 from fleet_env.fleet.part_kinds import PartKind
 from fleet_env.fleet.scenario import FleetScenario
-from fleet_env.fleet.state import NO_LIMIT
+from fleet_env.fleet.state import NO_LIMIT, Record
 from fleet_env.scenarios.schema import as_number
 
 OWN, GENERIC = 0, 1  # the slot that an aircraft usually takes
@@ -57,7 +58,8 @@ class Values(NamedTuple):
         demands = [kind.components for kind in kinds] / cycles
         # The shortest life sets the fewest visits there can be, and all replacements share those.
         share = 1 / cycles.min() / demands.sum()
-        terms, outlooks, surviving = np.zeros((2, len(kinds)), TERMS), [], []
+        terms, outlooks = np.zeros((2, len(kinds)), TERMS), []
+        surviving: list[np.ndarray] = []
         terms["demand"] = demands
         for number, (kind, own) in enumerate(zip(kinds, lives, strict=True)):
             mine = terms[:, number]
@@ -143,4 +145,21 @@ def _outlooks(
     # The generic slot is there tomorrow too. Few precedents can hide a risk, hence a day's margin.
     is_forecast = np.arange(tables.shape[1]) > lives.length.max()
     tables[OWN]["rush"][tables[GENERIC]["trusted"] > is_forecast] = np.inf
+    for table, own in zip(tables, terms, strict=True):
+        early = rate * _days_for_shelf(scenario, kind, own, lease, rate)
+        table["trusted"] = np.maximum(table["trusted"] - early * is_forecast, 0)
     return tables
+
+
+def _days_for_shelf(
+    scenario: FleetScenario, kind: PartKind, terms: Record, lease: float, rate: float
+) -> float:
+    """How much sooner a worn part takes a spare that is there, since later there may be none.
+
+    Both fractions are calibrated on train lives.
+    """
+    if kind.spares == "unlimited" or not terms["minds_shelf"]:
+        return 0.0
+    in_repair = scenario.aircraft * terms["demand"] * kind.repair_days
+    at_risk = lease * scipy.special.gammainc(kind.spares, in_repair)  # Poisson's tail
+    return min(kind.repair_days / 2, 0.1 * at_risk / max(rate * terms["day_cost"], 1e-9))
