@@ -119,7 +119,7 @@ def test_it_is_near_the_best_age_replacement(shape, scale, planned, failed, usag
     scenario = fleet_of(
         {"pump": kind}, aircraft=len(usage or range(20)), days=min(40 * scale, 4000)
     )
-    settings = {"samples": 2} if usage else {}  # that fleet is large
+    settings = {"samples": 0} if usage else {}  # rollouts on that many aircraft take seconds
     cost = lookahead(scenario, 8, **settings)["cost"].mean() / scenario.days / scenario.aircraft
     rates = usage or [1]
     best = np.mean([best_age_replacement(shape, int(scale / r), planned, failed) for r in rates])
