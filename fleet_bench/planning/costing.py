@@ -141,8 +141,8 @@ class Costing:
             found = np.maximum(fails_on + 1, 0)
             wait = self.calendar.next_slot(tail, found + self.scenario.slots.notice_days) - found
             delay, visit, grounded = rule.repair(wait)
-            # A part that has failed already waits for its row.
-            sooner = failed & (fails_on >= 0) & (found + delay < day)
+            # A part waits for its row if it has failed already, or if redundancy is left after it.
+            sooner = failed & (fails_on >= 0) & (found + delay < day) & (kind.redundancy < 2)
             day, price = np.where(sooner, found + delay, day), np.where(sooner, visit, price)
             sort = np.where(sooner, np.where(delay < wait, GENERIC, OWN), sort)
             renewed, lost = day, (failed & (fails_on >= self.days)) * grounded
@@ -159,14 +159,21 @@ class Costing:
         grace, fails_on = min(as_number(kind.grace_days), NEVER), fails_on[futures]
         mornings = np.arange(1, 2 * self.days + 1)[:, None]
         failed, too_long = np.zeros((2, len(mornings), len(futures)), int)
+        failed_today = int(fails_on[0] < 0)
         for other in others:
             if self._numbers[other] == self._numbers[entry]:
                 theirs = self.parts[other].fails_on[futures]
                 in_place = mornings <= self._held[other].day[:, futures]
+                failed_today += failed_today and theirs[0] < 0
                 failed += in_place & (theirs < mornings)
                 too_long += in_place & (theirs + grace < mornings)
         grounds = (fails_on < mornings) & (failed >= kind.redundancy)
         grounds |= (fails_on + grace < mornings) & (too_long + 1 >= kind.redundancy)
         so_far = np.pad(grounds.cumsum(axis=0), ((1, 0), (0, 0)))
         days = so_far[np.minimum(own.day[:, futures], len(mornings)), np.arange(len(futures))]
-        return self.scenario.costs.aog_day * days.sum(axis=1) / own.day.shape[1]
+        costs, has_notice = self.scenario.costs, kind.redundancy > 0 and 0 < grace < NEVER
+        lost, is_certain = costs.aog_day * days, failed_today > kind.redundancy - (grace < NEVER)
+        if as_number(self.scenario.slots.generic_aircraft) and not (failed_today and is_certain):
+            # A grounding that the plan does not foresee is cut short in the generic slot.
+            lost = np.minimum(lost, costs.generic_slot + costs.aog_day * (not has_notice))
+        return lost.sum(axis=1) / own.day.shape[1]

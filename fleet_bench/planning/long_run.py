@@ -37,17 +37,15 @@ class Rule:
     """The best such rule for one kind of part, on aircraft with own slots or on those without."""
 
     def __init__(
-        self, scenario: FleetScenario, kind: PartKind, lives: Lives, has_slots: bool
+        self, scenario: FleetScenario, kind: PartKind, lives: Lives, has_slots: bool, visit: float
     ) -> None:
+        """`visit` is what a removal usually pays for an own slot."""
+        self._own_slot = visit
         self._kind, self._costs, self._has_slots = kind, scenario.costs, has_slots
         self._has_generic = as_number(scenario.slots.generic_aircraft) > 0
         self._gap, self._notice = scenario.slots.usual_gap, scenario.slots.notice_days
         self._rate = rates_and_limits(scenario, kind)[0].mean()
         self._signals = lives.forecasts[:, :2].mean(axis=1)
-        # The dearer a visit is beside a part, the more of an aircraft's parts will share it.
-        price = kind.costs.replacement
-        alone = price / (price + self._costs.own_slot) if price else 0
-        self._own_slot = self._costs.own_slot * (alone + (1 - alone) / scenario.components)
         self.lease_cost = 0.0
         new = self._new_parts(lives)
         self._choose(new)
@@ -154,13 +152,13 @@ class LongRun:
     """A rule for each kind of part on each aircraft."""
 
     def __init__(self, scenario: FleetScenario, lives: list[Lives]) -> None:
-        dates = scenario.slots.dates
+        dates, kinds = scenario.slots.dates, scenario.part_kinds.values()
         self.has_slots = np.array(
             [not dates or bool(dates.get(x)) for x in scenario.aircraft_names]
         )
         self.rules = [
-            {each: Rule(scenario, kind, own, each) for each in set(self.has_slots.tolist())}
-            for kind, own in zip(scenario.part_kinds.values(), lives, strict=True)
+            {each: Rule(scenario, kind, own, each, visit) for each in set(self.has_slots.tolist())}
+            for kind, own, visit in zip(kinds, lives, _visit_costs(scenario, lives), strict=True)
         ]
 
     def charge(self, simulator: FleetSimulator, new: np.ndarray | None = None) -> np.ndarray:
@@ -182,3 +180,16 @@ class LongRun:
                     day = state.fleets["today"][0] if new is None else own["installed_on"]
                     np.add.at(totals, np.nonzero(chosen)[0], rule.charge(parts, day))
         return totals
+
+
+def _visit_costs(scenario: FleetScenario, lives: list[Lives]) -> list[float]:
+    """By kind: a whole own slot or, if less, a share of one and the life that sharing wastes.
+
+    Shared visits come at the interval that balances the two, and waste half of it on each part.
+    """
+    kinds, visit = scenario.part_kinds.values(), scenario.costs.own_slot
+    counts, prices = np.array([(kind.components, kind.costs.replacement) for kind in kinds]).T
+    days = np.array([min(x.length.mean(), k.limit_days) for k, x in zip(kinds, lives, strict=True)])
+    interval = min(np.sqrt(2 * visit / max((counts * prices / days**2).sum(), 1e-12)), days.min())
+    sharing = max((counts * interval / days).sum(), 1)
+    return np.minimum(visit / sharing + prices * interval / (2 * days), visit).tolist()

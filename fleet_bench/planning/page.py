@@ -129,7 +129,7 @@ def _work(plan: dict[str, Any], kind: str) -> Iterator[str]:
         yield table(["part", *header], lines, "jobs")
     if left := [row for row in plan["left"] if row["part"] == kind]:
         yield "<h3>Left in place, and at risk</h3>"
-        risks = [[_label(plan, row), wording.percent(row["risk"])] for row in left[:MOST_WATCHED]]
+        risks = [[_label(plan, row), wording.left_risk(row)] for row in left[:MOST_WATCHED]]
         yield table(["part", "risk in these weeks"], risks)
         if len(left) > MOST_WATCHED:
             yield _text(f"plan.json lists {len(left) - MOST_WATCHED} more.", "note")

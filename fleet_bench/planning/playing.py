@@ -34,7 +34,7 @@ class Player(NamedTuple):
 
 
 class _Following(FleetPolicy):
-    """Carries out the rows. The agent has the parts that fail or are fitted in the meantime."""
+    """Carries out the rows. The agent has urgent repairs, and parts that are fitted later."""
 
     def __init__(self, scenario: FleetScenario, agent: Policy | None, player: Player) -> None:
         super().__init__(scenario)
@@ -60,8 +60,7 @@ class _Following(FleetPolicy):
             self._failed_before, self._original = seen.failed, np.ones(actions.shape, bool)
         self._original &= seen.age >= today
         if today < self._days:
-            newly_failed = seen.failed & ~self._failed_before
-            actions[self._original & ~newly_failed] = LEAVE
+            actions[self._original & ~self._need_repair(seen.failed)] = LEAVE
             # Booking at the last moment leaves the agent free to repair a part that fails first.
             wait = np.where(self._generic, 0, self.scenario.slots.notice_days)
             is_slot = seen.slot_wait == self.scenario.slots.notice_days
@@ -70,6 +69,15 @@ class _Following(FleetPolicy):
             actions = np.where(asked, REPLACE_TODAY + column, actions)
             self._original &= self._day != today  # one fitted on day 0 is as old as a new original
         return actions.reshape(flat)
+
+    def _need_repair(self, failed: np.ndarray) -> np.ndarray:
+        """The failed parts of a kind whose redundancy a new failure has used up."""
+        needed, kinds = failed.copy(), self.scenario.part_kinds
+        for name, own in self.scenario.positions.items():
+            is_critical = failed[..., own].sum(axis=2) >= kinds[name].redundancy
+            is_new = (failed & ~self._failed_before)[..., own].any(axis=2)
+            needed[..., own] &= (is_critical & is_new)[..., None]
+        return needed
 
 
 class Trial(NamedTuple):

@@ -25,11 +25,11 @@ def print_plan(plan: dict[str, Any]) -> None:
         print()
     if left := plan["left"]:
         named = (
-            f"{row['aircraft']} {wording.part_name(plan, row)} {wording.percent(row['risk'])}"
+            f"{row['aircraft']} {wording.part_name(plan, row)} {wording.left_risk(row)}"
             for row in left[:MOST_WATCHED]
         )
         more = f", and {len(left) - MOST_WATCHED} more" * (len(left) > MOST_WATCHED)
-        watched = f"Left in place, and may fail in these weeks: {', '.join(named)}{more}."
+        watched = f"Left in place, and at risk in these weeks: {', '.join(named)}{more}."
         print(_wrapped(watched), end="\n\n")
     for caution in wording.cautions(plan):
         print(_wrapped(f"Warning: {caution}"), end="\n\n")

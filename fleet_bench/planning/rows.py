@@ -84,7 +84,7 @@ class Describer(NamedTuple):
         """The parts with no row that may well fail within the plan, the likeliest first."""
         rows = [
             {"aircraft": part.row.aircraft, "component": part.row.component}
-            | {"part": part.kind_name, "risk": risk}
+            | {"part": part.kind_name, "risk": risk, "failed": part.has_failed}
             for entry, part in enumerate(self.parts)
             if entry not in listed and (risk := self._risk(entry, days)) >= WATCHED_RISK
         ]
@@ -129,9 +129,14 @@ class Describer(NamedTuple):
         if part.has_failed:
             why = "it has failed" if part.row.failed_days is not None else "past its life limit"
         elif work.slot == ON_FAILURE:
-            why = "likely to fail, and no earlier change is booked"
+            why = "it will probably fail first"
         elif costing.booked[work.entry] == work.day:
             why = "already booked"
+        elif work.day >= costing.days:
+            why = "a likely date, which newer forecasts will move"
+        elif self._risk(work.entry, work.day) >= 0.5:
+            # A repair that cannot wait is done whatever the plan says, so it has no such cost.
+            waiting, why = waiting or None, "it has probably failed by then"
         elif part.is_oldest:
             why = "older than any record"
         elif part.days_to_limit < next_slot:
@@ -142,7 +147,7 @@ class Describer(NamedTuple):
             why = f"its slot on {self._date(next_slot)} is full"
         elif cause == "spares":
             why = "waiting would mean more leasing" if work.leases else "a spare is free that day"
-        elif cause == "visit" and work.sharing > 1:
+        elif work.sharing > 1 and (cause == "visit" or risk < 0.01):
             why = "it shares the visit"
         elif cause == "visit":
             why = "waiting would take a dearer visit"

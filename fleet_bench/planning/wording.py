@@ -21,6 +21,10 @@ def percent(risk: float | None) -> str:
     return "<1%" if risk < 0.01 else ">99%" if 0.99 < risk < 1 else f"{risk:.0%}"
 
 
+def left_risk(row: dict[str, Any]) -> str:
+    return "has failed" if row["failed"] else percent(row["risk"])
+
+
 def money(value: float | dict[str, Any] | None) -> str:
     """An amount, or a mean with its interval."""
     if not isinstance(value, dict):
@@ -69,7 +73,7 @@ def totals(plan: dict[str, Any]) -> Iterator[str]:
     if rest >= 0:
         others = f"Rent, failures and other unplanned costs add {money(rest)}"
     else:
-        others = f"Some of that will not be needed in these weeks, which takes off {money(-rest)}"
+        others = f"Some of that falls later or is avoided, which takes off {money(-rest)}"
     counts = (f"{format_interval(expected[key], 1, 1)} {label}" for key, label in COUNTS.items())
     yield f"The rows come to {money(rows)}. {others}, for a total of {money(expected['cost'])}."
     yield f"That is over {plan['runs']} sampled futures, with {', '.join(counts)}."

@@ -99,7 +99,10 @@ def renewal(scenario, kind, usage, has_slots):
     ages, costs = np.arange(600), scenario.costs
     alive = np.exp(-((ages * usage / kind.lives.scale) ** kind.lives.shape))
     planned = kind.costs.replacement + (costs.own_slot if has_slots else costs.generic_slot)
-    visit = costs.unscheduled_visit if kind.replace_on_failure else costs.generic_slot
+    repair = (
+        planned - kind.costs.replacement if kind.redundancy else costs.generic_slot + costs.aog_day
+    )
+    visit = costs.unscheduled_visit if kind.replace_on_failure else repair
     failed = kind.costs.replacement + kind.costs.failed_extra + visit
     served = np.append(0, alive.cumsum()[:-1])
     rates = (planned * alive + failed * (1 - alive))[1:] / served[1:]
