@@ -16,8 +16,8 @@ STYLE = """
 body { max-width: 72rem }
 h2 { margin: 2rem 0 .5rem; border-bottom: 2px solid var(--kind, #e2e4e8) }
 h2, h3 { break-after: avoid }
-.lead { font-size: 1.15rem }
-.note { color: #555; font-size: .9rem }
+.lead { font-size: 1.15em }
+.note { color: #555; font-size: .9em }
 .warning { border-left: 4px solid #b26a00; background: #fff6e5; padding: .5rem .8rem }
 .week { display: grid; grid-template-columns: repeat(7, minmax(0, 1fr)); font-size: .85rem }
 .day { border: 1px solid #e2e4e8; margin: 0 -1px -1px 0; padding: .3rem; min-height: 2.6rem }
@@ -36,13 +36,15 @@ h2, h3 { break-after: avoid }
   .jobs tr { display: grid; grid-template-columns: 1fr 1fr; padding: .5rem 0;
              border-bottom: 1px solid #e2e4e8 }
   .jobs tbody th, .jobs td { border: 0; padding: 0; text-align: left }
-  .jobs tbody th { font-weight: 600 } .jobs tbody th, .jobs td:last-child { grid-column: 1 / -1 }
+  .jobs tbody th { font-weight: 600 }
+  .jobs tbody th, .jobs td:nth-last-child(-n + 2) { grid-column: 1 / -1 }
   .jobs td::before { content: attr(data-title) ": "; color: #555 }
   .wide th, .wide td { white-space: normal; overflow-wrap: normal; padding: .2rem .4rem }
 }
 @media print {
   body { font-size: 9pt; margin: 0; padding: 0; max-width: none }
   .week, .jobs { font-size: 8pt } .jobs th, .jobs td { padding: .15rem .3rem }
+  .jobs tbody th { min-width: 9em } .jobs tr > :last-child { min-width: 18.5em }
 }
 """
 MOST_WATCHED = 15

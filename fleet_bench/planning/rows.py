@@ -143,7 +143,7 @@ class Describer(NamedTuple):
             why = f"its life limit is on {self._date(part.days_to_limit)}"
         elif waiting is not None and waiting < 0:
             why = "due, though waiting would cost no more"
-        elif is_full and risk < WATCHED_RISK:
+        elif is_full and risk < WATCHED_RISK and cause != "visit":
             why = f"its slot on {self._date(next_slot)} is full"
         elif cause == "spares":
             why = "waiting would mean more leasing" if work.leases else "a spare is free that day"
