@@ -37,8 +37,8 @@ def formulate(window: Window) -> tuple[pulp.LpProblem, Choices]:
     _limit_slots(problem, window, visit, choose)
     lease_costs = [_lease(problem, pool, choose) for pool in window.pools]
 
-    parts = pulp.LpAffineExpression({choose[o]: o.cost for o in choose})
-    fees = pulp.LpAffineExpression({visit[s]: s.fee for s in visit})
+    parts = pulp.lpSum(o.cost * choose[o] for o in choose)
+    fees = pulp.lpSum(s.fee * visit[s] for s in visit)
     problem += parts + fees + pulp.lpSum(lease_costs)
     return problem, choose
 
