@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from agents.catalogue import ALGORITHMS, learner_settings
 from agents.weights import PPO_AGENTS, find_weights, read_weights, shipped_agents
 from baselines.answers import CONTROLS
-from baselines.catalogue import TUNED, make_baseline, recipes, settings_of
+from baselines.catalogue import TUNED, make_baseline, recipes, require_fitting_kinds, settings_of
 from fleet_bench.jobs.own_agents import GivenAgent, NamedAgent
 from fleet_bench.runs.tuning_file import TUNING_FILE, TuningRecord
 from fleet_env import InputError, Policy, Scenario
@@ -64,6 +64,7 @@ def agent_spec(name: str, scenario: Scenario) -> AgentSpec:
     if re.fullmatch(r"\w+(\.\w+)*:\w+", name):
         own = NamedAgent(name)
         return AgentSpec(name, own, [name, scenario.agents.get("custom"), own.digest])
+    require_fitting_kinds(name, scenario)
     raise InputError(
         f"scenario {scenario.name} has no agent {name!r}, {suggest(name, agent_names(scenario))} "
         "(a run's folder, sb3:model.zip and module:Class work too)"

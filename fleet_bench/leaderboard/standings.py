@@ -29,6 +29,7 @@ def rank(
 ) -> dict[str, Any]:
     """One scenario's table, cheapest first, and a table for each transfer."""
     plan, scenario = PLAN[name], load_scenario(name, **{"split": "test"} | overrides)
+    episodes = max(2, round(plan.get("share", 1) * episodes))
     aliases = {each for each, recipe in recipes(scenario).items() if recipe.is_alias}
     names = [each for each in agent_names(scenario) if each not in aliases]
     names += usable_agents(ONE_SIZE_ONLY, scenario)
