@@ -82,6 +82,13 @@ def test_a_plan_worked_on_paper(two_buses, cli):
     assert "has no start.health" in cli("plan cooling", fails=True)
 
 
+def test_an_aircraft_with_no_slot_is_planned_in_the_generic_one(two_buses, cli):
+    edit("slots.csv", f"{NASTY},2027-03-05\n", "")
+    edit("health.csv", "5,,,", "5,20,18,22")
+    rows = cli(f"plan {OWN} --agent lookahead --runs 2 --workers 1 --json")["replacements"]
+    assert [row["slot"] for row in rows if row["aircraft"] == NASTY] == ["generic"]
+
+
 def test_a_what_if_is_the_benchmark_at_each_value(buses, cli):
     common = f"{OWN} --workers 1 --set days=150 --set split=test --json"
     result = cli(f"plan {common} --agent alarm --runs 4 --what-if spares=0,9")
@@ -154,7 +161,6 @@ def test_a_report_on_each_kind_accounts_for_the_whole_cost(cli, name):
         ("health.csv", ",age,", ",age (km),", "'age .km.' is not in days"),
         ("health.csv", "10,10,10", "10,12,14", "line 2: it should hold that rul_low <= rul"),
         ("slots.csv", "A,2027-03-10", "B,2027-03-10", "line 3: 'B' is not in start.health"),
-        ("slots.csv", f"{NASTY},2027-03-05\n", "", "has no slot"),
         ("slots.csv", "2027-", "2026-", "slots.calendar ends before start.date"),
         ("stock.csv", "1,", "1.5,", "line 2: quantity should be a whole number"),
         ("stock.csv", "03-13", "05-13", "repair_days 21 should be more than that"),
