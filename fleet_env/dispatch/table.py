@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env.errors import InputError, suggest
+from fleet_env.files.tables import heuristics
+from fleet_env.files.tables.column import NUMBERS, TEXT, Column
 from fleet_env.files.tables.columns import Columns
+from fleet_env.files.tables.profile import Profile
 from fleet_env.files.tables.statuses import RUNNING
 from fleet_env.files.tables.units import unit_of
 from fleet_env.files.tables.vocabulary import AIRCRAFT
-from fleet_env.scenarios.own_tables import clues
-from fleet_env.scenarios.own_tables.survey import Column, Survey
 
 TABLE = Columns(
     ("aircraft", "module", "mean", "variance"),
@@ -30,13 +31,13 @@ class Forecasts(NamedTuple):
 
 def read_forecasts(path: Path, modules: list[str]) -> Forecasts:
     """Every aircraft needs one row for each of the scenario's modules, in any order."""
-    survey = Survey(str(path), TABLE, {}, "")
+    profile = Profile(str(path), TABLE, {}, "")
     for role in TABLE.required:
-        survey.choose(role)
-    cells = survey.read()
-    for column in survey.free:
+        profile.choose(role)
+    cells = profile.read()
+    for column in profile.free:
         if column.words and (doubt := _doubt(column)):
-            raise survey.doubt(column, doubt)
+            raise profile.refusal(column, doubt)
     for header in (cells.headers["mean"], cells.headers["variance"]):
         if (unit := unit_of(header)) not in (None, "hours"):
             raise InputError(f"{cells.name}: {header!r} is in {unit}; give it in hours")
@@ -68,18 +69,19 @@ def read_forecasts(path: Path, modules: list[str]) -> Forecasts:
 
 def _doubt(column: Column) -> str | None:
     """What a column with no role may be, and how to say that in the columns that are read."""
-    all_well = all(clues.condition_of(word, column.header) == RUNNING for word in column.words)
-    named_so = column.says(f"{clues.STATUS}|{clues.FAILURE}|availab|grounded")
-    if clues.shows_failure(column) or (
-        not all_well and ((named_so and not column.is_numbers) or clues.is_unexplained_flag(column))
+    all_well = all(heuristics.condition_of(word, column.header) == RUNNING for word in column.words)
+    named_so = column.says(f"{heuristics.STATUS}|{heuristics.FAILURE}|availab|grounded")
+    if heuristics.shows_failure(column) or (
+        not all_well
+        and ((named_so and column.kind != NUMBERS) or heuristics.is_unexplained_flag(column))
     ):
         return (
             "looks like a status; give a failed module a mean and a variance of 0, and take out "
             "an aircraft that is not available"
         )
-    if column.says(clues.COUNT) and column.is_numbers and any(column.numbers != 1):
+    if column.says(heuristics.COUNT) and column.kind == NUMBERS and any(column.as_numbers != 1):
         return "looks like a count; give each module a row and a name of its own"
-    if column.is_text and {unit_of(word) for word in column.words[:100]} - {"hours"} - {None}:
+    if column.kind == TEXT and {unit_of(word) for word in column.words[:100]} - {"hours"} - {None}:
         return "names another unit; give means in hours" if column.says(r"unit|uom") else None
     return None
 

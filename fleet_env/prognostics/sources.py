@@ -17,6 +17,7 @@ from fleet_env.fleet.scenario import FleetScenario, as_one_kind
 from fleet_env.prognostics.bank import LifeBank
 from fleet_env.prognostics.engines import BANKS, SHIPPED
 from fleet_env.prognostics.weibull import weibull_bank
+from fleet_env.records.table import MAX_RECORD_BYTES
 from fleet_env.scenarios.lives import (
     AnyLives,
     BrakeLives,
@@ -65,8 +66,7 @@ def _bank_of(lives: AnyLives) -> LifeBank:
     if isinstance(lives, FileLives):
         return LifeBank.load(lives.path)
     if isinstance(lives, TableLives):
-        content = read_bytes(Path(lives.path), MAX_TABLE_BYTES)
-        return _own_bank(lives, hashlib.sha256(content).digest())
+        return _own_bank(lives, _digest(lives))
     return _built_in_bank(lives)
 
 
@@ -83,13 +83,21 @@ def lent_banks(banks: Mapping[Any, LifeBank]) -> Iterator[None]:
 def own_lives_digest(scenario: Scenario) -> str | None:
     """It changes with the user's files of lives, if the scenario has any."""
     kinds = scenario.part_kinds.values() if isinstance(scenario, FleetScenario) else []
-    paths = [kind.lives.path for kind in kinds if isinstance(kind.lives, FileLives | TableLives)]
-    digests = (hashlib.sha256(read_bytes(Path(path), MAX_ARCHIVE_BYTES)) for path in paths)
-    return " ".join(each.hexdigest() for each in digests) or None
+    own = [kind.lives for kind in kinds if isinstance(kind.lives, FileLives | TableLives)]
+    return " ".join(map(_digest, own)) or None
+
+
+def _digest(lives: FileLives | TableLives) -> str:
+    if isinstance(lives, FileLives):
+        paths, limit = [Path(lives.path)], MAX_ARCHIVE_BYTES
+    else:
+        paths = lives.paths
+        limit = MAX_RECORD_BYTES if lives.source == "lifetimes" else MAX_TABLE_BYTES
+    return " ".join(hashlib.sha256(read_bytes(path, limit)).hexdigest() for path in paths)
 
 
 @lru_cache(maxsize=8)
-def _own_bank(lives: TableLives, digest: bytes) -> LifeBank:
+def _own_bank(lives: TableLives, digest: str) -> LifeBank:
     """The digest is there so that a changed file is read again."""
     return import_module(f"fleet_env.prognostics.own.{lives.source}").build_bank(lives)
 

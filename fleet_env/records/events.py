@@ -6,28 +6,16 @@ import numpy as np
 
 from fleet_env.files.tables.statuses import word_key
 from fleet_env.files.tables.units import header_words
-from fleet_env.records.column import NUMBERS, Column
-from fleet_env.records.endings import Ending, read_endings, unclear
+from fleet_env.records.clocks import clock_of, clock_role, date_role, is_regular, sensors
+from fleet_env.records.endings import read_endings, unclear
 from fleet_env.records.headers import FAILURE
+from fleet_env.records.renewals import pairs
+from fleet_env.records.status_words import Ending
 from fleet_env.records.table import RecordTable
 
 _CHANGES = "maint|replac|chang|remov|swap|renew|repair|wechsel"
+_PLANNED = r"plan|sched|prevent|routine|\bpm\b|inspect|servic"
 _READINGS = "reading|odometer|meter|mileage|usage|telemetry|hours"
-
-
-def clock_role(table: RecordTable) -> str | None:
-    return next((role for role in ("meter", "life") if role in table), None)
-
-
-def date_role(table: RecordTable) -> str | None:
-    return next((role for role in ("date", "removed", "installed") if role in table), None)
-
-
-def sensors(table: RecordTable) -> list[Column]:
-    """The columns of numbers that may be readings of a part's condition."""
-    spare = [each for each, role in table.spare.items() if role in (None, "wear")]
-    numbers = [each for each in spare if each.kind == NUMBERS and not each.is_flag]
-    return [table.roles["wear"]] if "wear" in table else numbers
 
 
 def said_of_file(table: RecordTable, alone: bool) -> Ending | None:
@@ -37,7 +25,7 @@ def said_of_file(table: RecordTable, alone: bool) -> Ending | None:
             return Ending[meaning.upper()]
     name = "" if alone else "".join(header_words(table.stem))
     sound = re.search("suspen|censored|survivor|running|(un|not|non)fail", name)
-    failed = re.search(f"(?<!un)(?<!not)(?<!non)({FAILURE})", name)
+    failed = re.search(f"(?<!un)(?<!not)(?<!non)({FAILURE})|unplanned|unsched|corrective", name)
     return None if bool(sound) == bool(failed) else Ending.RUNNING if sound else Ending.FAILED
 
 
@@ -72,7 +60,8 @@ def log_endings(tables: list[RecordTable]) -> list[np.ndarray]:
         found.append(_settle_running(table, endings))
     present = set(np.unique(np.concatenate(found)).tolist())
     if Ending.FAILED not in present and len(tables) > 1:
-        _require_one_log_of_changes(tables, found)
+        _find_log_of_failures(tables, found)
+        present = set(np.unique(np.concatenate(found)).tolist())
     if present == {Ending.FAILED}:
         tables[0].warn("only failures are logged, so no part is taken to have been changed early")
     return [_settle_changes(*each, present) for each in zip(tables, found, strict=True)]
@@ -94,7 +83,7 @@ def _of_whole_file(table: RecordTable, tables: list[RecordTable]) -> Ending:
             outlasts or re.search(_READINGS, name) or len(table) > 3 * max(map(len, others))
         ):
             return Ending.INSPECTED
-        if _is_regular(table):
+        if is_regular(table):
             if others:
                 return Ending.INSPECTED
             raise table.refusal(
@@ -105,28 +94,17 @@ def _of_whole_file(table: RecordTable, tables: list[RecordTable]) -> Ending:
     return Ending.REPLACED
 
 
-def _is_regular(table: RecordTable) -> bool:
-    """Most of a unit's rows come a week, a month or the like after the last."""
-    if not (role := date_role(table)):
-        return False
-    days, tracks = table.roles[role].days(), table.tracks
-    order = np.lexsort((days, tracks))
-    gaps = np.diff(days[order])[np.diff(tracks[order]) == 0]
-    return len(gaps) >= 10 and np.mean(abs(gaps - np.median(gaps)) <= np.median(gaps) / 10) > 0.8
-
-
 def _settle_running(table: RecordTable, endings: np.ndarray) -> np.ndarray:
     """A row that says only "not failed" is the end of the records, a sighting or a removal."""
     if not (running := endings == Ending.RUNNING).any():
         return endings
-    role, tracks = clock_role(table), table.tracks
-    clock = table.roles[role].numbers() if role else table.roles[date_role(table) or ""].days()
-    latest = np.full(tracks.max() + 1, -np.inf)
-    np.maximum.at(latest, tracks, clock)
-    last = clock == latest[tracks]
-    if last[running].all() and (role or len(np.unique(tracks[running])) == len(latest)):
+    role, sockets, clock = clock_role(table), table.sockets, clock_of(table)
+    latest = np.full(sockets.max() + 1, -np.inf)
+    np.maximum.at(latest, sockets, clock)
+    last = clock == latest[sockets]
+    if last[running].all() and (role or len(np.unique(sockets[running])) == len(latest)):
         return np.where(running, Ending.RETIRED, endings)
-    if "entry" in table or _is_regular(table) or (sensors(table) and running.mean() > 0.8):
+    if "entry" in table or is_regular(table) or (sensors(table) and running.mean() > 0.8):
         table.notes.append("a row that is no failure leaves the part in place")
         return np.where(running, Ending.INSPECTED, endings)
     column = table.roles.get("status") or table.roles.get("reason")
@@ -138,14 +116,31 @@ def _settle_running(table: RecordTable, endings: np.ndarray) -> np.ndarray:
     return np.where(running, Ending.PLANNED, endings)
 
 
-def _require_one_log_of_changes(tables: list[RecordTable], found: list[np.ndarray]) -> None:
-    logs = [t for t, each in zip(tables, found, strict=True) if (each == Ending.REPLACED).all()]
-    if len(logs) > 1:
-        smallest = min(logs, key=len)
-        raise smallest.refusal(
+def _find_log_of_failures(tables: list[RecordTable], found: list[np.ndarray]) -> None:
+    """Of two logs of changes, one that only repeats some of the other's lists the failures."""
+    logs = [n for n, each in enumerate(found) if (each == Ending.REPLACED).all()]
+    if len(logs) < 2:
+        return
+    first, second, *others = sorted(logs, key=lambda n: len(tables[n]))
+    short, long = tables[first], tables[second]
+    if others or re.search(_PLANNED, short.stem.lower()) or not _is_among(short, long):
+        raise short.refusal(
             "nothing shows which file lists the failures; if it is this one, give "
-            + smallest.options.to_mean(smallest.file.name)
+            + short.options.to_mean(short.file.name)
         )
+    found[first][:], short.notes[-1] = Ending.FAILED, "every row is taken as failed"
+    short.warn(f"{long.cells.name} has its rows too, so they are taken as the failures among those")
+
+
+def _is_among(short: RecordTable, long: RecordTable) -> bool:
+    """Nearly all its events are in the other, which has more."""
+    if not (date_role(short) and date_role(long)) or len(short) > 0.9 * len(long):
+        return False
+    keys = np.concatenate([each.roles[date_role(each) or ""].days() for each in (short, long)])
+    for role in ("unit", "part"):
+        known: dict[str, tuple[int, str]] = {}
+        keys = pairs(keys, np.concatenate([t.names(role, known, True) for t in (short, long)]))
+    return bool(np.isin(keys[: len(short)], keys[len(short) :]).mean() >= 0.9)
 
 
 def _settle_changes(table: RecordTable, endings: np.ndarray, present: set[int]) -> np.ndarray:

@@ -5,16 +5,23 @@ from itertools import permutations
 
 import numpy as np
 
-from fleet_env.records.endings import Ending, read_endings
-from fleet_env.records.events import clock_role, date_role, holds_readings_for, sensors
-from fleet_env.records.headers import EACH_LIFE
+from fleet_env.records.clocks import clock_of, clock_role, date_role, sensors
+from fleet_env.records.endings import read_endings
+from fleet_env.records.events import holds_readings_for
+from fleet_env.records.headers import EACH_LIFE, UNRELATED
 from fleet_env.records.meters import falls
+from fleet_env.records.status_words import Ending
 from fleet_env.records.table import RecordTable
 
 LIVES, LOG, HISTORIES = "lives", "log", "histories"
 
 
 def form_of(table: RecordTable, tables: list[RecordTable]) -> str:
+    if len(tables) == 1 and "life" in table and "life" not in table.options.columns:
+        _set_other_times_aside(table)
+    if {"life", "meter"} <= table.roles.keys() and len(tables) == 1 and _is_row_a_part(table):
+        table.warn(f"the life is {table.roles['life'].header!r}, and not the meter")
+        table.unused[table.roles.pop("meter")] = UNRELATED
     role = clock_role(table)
     if ("lower" in table) != ("upper" in table):
         raise table.refusal("it needs both a lower and an upper column, or neither")
@@ -37,14 +44,35 @@ def form_of(table: RecordTable, tables: list[RecordTable]) -> str:
     )
     if len(tables) > 1 and "unit" in table and logged:
         return LIVES if re.fullmatch(EACH_LIFE, table.roles[role].plain) else LOG
-    tracks = table.tracks
-    if "unit" not in table or (tracks.max() + 1 == len(table) and "meter" not in table):
+    sockets = table.sockets
+    if "unit" not in table or (sockets.max() + 1 == len(table) and "meter" not in table):
         if "meter" in table and date_role(table):
             return LOG
         return LIVES
     if _is_history(table):
         return HISTORIES
-    return LOG if "meter" in table or _is_cumulative(table, tracks) else LIVES
+    return LOG if "meter" in table or _is_cumulative(table, sockets) else LIVES
+
+
+def _is_row_a_part(table: RecordTable) -> bool:
+    repeats = "unit" in table and table.sockets.max() + 1 < len(table)
+    return not repeats and "meter" not in table.options.columns
+
+
+def _set_other_times_aside(table: RecordTable) -> None:
+    """In a dated log, a column of hours may be each job's length or each vehicle's age."""
+    if not {"date", "unit", "status"} <= table.roles.keys() or table.sockets.max() + 1 == len(
+        table
+    ):
+        return
+    column, endings = table.roles["life"], _endings(table)
+    aged_when_new = (column.as_numbers[endings == Ending.FITTED] > 0).any()
+    vague = column.says("duration") or not re.fullmatch(EACH_LIFE, column.plain)
+    erratic = falls(table.sockets, table.roles["date"].days(), column.as_numbers).mean() > 0.2
+    units = table.roles["unit"]
+    fixed = column.follows(units) and len(table) >= 3 * len(units.values)
+    if vague and (fixed or (aged_when_new and erratic)):
+        table.unused[table.roles.pop("life")] = UNRELATED
 
 
 def _no_ages(table: RecordTable) -> Exception:
@@ -57,26 +85,21 @@ def _no_ages(table: RecordTable) -> Exception:
 
 def _endings(table: RecordTable) -> np.ndarray | None:
     """As `read_endings`, but leaving no trace: the form's own reader reads them again."""
-    notes, spare = list(table.notes), dict(table.spare)
+    before = list(table.notes), list(table.warnings), dict(table.unused)
     endings = read_endings(table)
-    table.notes, table.spare = notes, spare
+    table.notes, table.warnings, table.unused = before
     return endings
-
-
-def _clock(table: RecordTable) -> np.ndarray:
-    role = clock_role(table)
-    return table.roles[role].numbers() if role else table.roles[date_role(table) or ""].days()
 
 
 def _is_history(table: RecordTable) -> bool:
     """Readings in which no part is seen sound after it has failed."""
     if "unit" not in table or "entry" in table or not (readings := sensors(table)):
         return False
-    tracks, clock = table.tracks, _clock(table)
-    order = np.lexsort((clock, tracks))
-    same = np.diff(tracks[order]) == 0
+    sockets, clock = table.sockets, clock_of(table)
+    order = np.lexsort((clock, sockets))
+    same = np.diff(sockets[order]) == 0
     varying = [each for each in readings if (np.diff(each.codes[order])[same] != 0).any()]
-    if not varying or len(table) < 3 * (tracks.max() + 1):
+    if not varying or len(table) < 3 * (sockets.max() + 1):
         return False
     if (endings := _endings(table)) is None:
         return bool(clock_role(table)) or "wear" in table
@@ -88,25 +111,31 @@ def _is_history(table: RecordTable) -> bool:
     return not (same & failed[:-1] & ~failed[1:]).any() and bool((same & ~failed[:-1]).any())
 
 
-def _is_cumulative(table: RecordTable, tracks: np.ndarray) -> bool:
+def _is_cumulative(table: RecordTable, sockets: np.ndarray) -> bool:
     """Whether a unit's rows hold its age at each event, and not the length of each life."""
-    column, ages, endings = table.roles["life"], _clock(table), _endings(table)
-    order = np.lexsort((ages, tracks))
-    same = np.diff(tracks[order]) == 0
+    column, ages, endings = table.roles["life"], clock_of(table), _endings(table)
+    order = np.lexsort((ages, sockets))
+    same = np.diff(sockets[order]) == 0
     if "entry" in table:  # each row takes up where the last one stopped
         return bool((table.roles["entry"].numbers()[order][1:] == ages[order][:-1])[same].all())
     each_life = bool(re.fullmatch(EACH_LIFE, column.plain))
     if role := date_role(table):
-        cumulative = not falls(tracks, table.roles[role].days(), ages).any()
+        cumulative = not falls(sockets, table.roles[role].days(), ages).any()
+        if each_life and column.says("duration") and not cumulative:
+            raise table.refusal(
+                f"{column.header!r} may be the length of each life, which "
+                f"{table.options.to_map('unit', '')} says, or of each job, which "
+                f"{table.options.to_map('ignore', column.header)} says"
+            )
         if cumulative != each_life:
             return cumulative
-    in_file = np.argsort(tracks, kind="stable")
-    rising = (np.diff(ages[in_file])[np.diff(tracks[in_file]) == 0] >= 0).all()
+    in_file = np.argsort(sockets, kind="stable")
+    rising = (np.diff(ages[in_file])[np.diff(sockets[in_file]) == 0] >= 0).all()
     cumulative = bool(rising) and not role
     if endings is not None and (open_ended := _is_open(endings)).any() and not role:
-        latest = np.zeros(tracks.max() + 1)
-        np.maximum.at(latest, tracks, ages)
-        closed = np.unique(tracks[open_ended & (ages == latest[tracks])])
+        latest = np.zeros(sockets.max() + 1)
+        np.maximum.at(latest, sockets, ages)
+        closed = np.unique(sockets[open_ended & (ages == latest[sockets])])
         cumulative = len(closed) == len(latest) or cumulative
     if cumulative and not each_life:
         table.notes.append(f"{table.roles['unit'].header!r} repeats, so its rows are its events")

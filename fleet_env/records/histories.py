@@ -1,20 +1,48 @@
 """Readings of each part over its life: up to a failure, past a threshold, or ending before."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 
-from fleet_env.files.tables.units import unit_of
-from fleet_env.records.endings import Ending, read_endings
-from fleet_env.records.events import clock_role, date_role, sensors
+from fleet_env.files.tables.column import NUMBERS, Column
+from fleet_env.records.clocks import clock_role, date_role, sensors
+from fleet_env.records.endings import read_endings
+from fleet_env.records.headers import UNRELATED
 from fleet_env.records.lives import Fitted, Lives, Records, in_words
+from fleet_env.records.status_words import Ending
 from fleet_env.records.table import RecordTable
 
 
+def unit_by_unit(table: RecordTable) -> RecordTable:
+    """Wear readings with a column for each unit, as a table with a row for each reading."""
+    role = clock_role(table) or date_role(table)
+    # A unit that is called C or N may have been given a role by its header.
+    lettered = {r: each for r, each in table.roles.items() if r != role and len(each.plain) == 1}
+    free = [each for each, role in table.unused.items() if role != UNRELATED]
+    units = [each for each in (*free, *lettered.values()) if each.kind == NUMBERS]
+    if table.options.threshold is None or "unit" in table or len(units) < 3 or not role:
+        return table
+    clock = table.roles[role]
+    if len(clock.values) < len(table) or len(table.roles) > 1 + len(lettered):
+        return table
+    columns = {
+        clock.header: clock.cells * len(units),
+        "the headers": [each.header for each in units for _ in clock.cells],
+        "the readings": [cell for each in units for cell in each.cells],
+    }
+    headers, lines = {each: each for each in columns}, table.cells.lines * len(units)
+    cells = replace(table.cells, columns=columns, headers=headers, lines=lines)
+    table.notes.append(f"{len(units):,} columns are units, from {units[0].header!r} on")
+    roles = zip((role, "unit", "wear"), columns, strict=True)
+    stacked = {each: Column(lambda: cells, header) for each, header in roles}
+    return replace(table, cells=cells, columns=[*stacked.values()], roles=stacked, unused={})
+
+
 def read_histories(table: RecordTable) -> Records:
-    records, tracks = Records({}, "days"), table.tracks
-    order, ages = _in_order(table, records, tracks)
-    firsts = np.flatnonzero(np.diff(tracks[order], prepend=-1))
+    records, sockets = Records({}, "days"), table.sockets
+    order, ages = _in_order(table, records, sockets)
+    firsts = np.flatnonzero(np.diff(sockets[order], prepend=-1))
     lengths = np.diff(np.r_[firsts, len(order)])
     if not clock_role(table):
         ages = ages - np.repeat(ages[firsts], lengths)
@@ -33,9 +61,9 @@ def read_histories(table: RecordTable) -> Records:
         lives = Lives(*(np.where(sooner, *each) for each in zip(exact, lives, strict=True)))
     elif table.options.threshold is None:
         _require_different_ends(table, last_ages)
-    at_birth = np.zeros(len(table), bool)
-    at_birth[order[firsts]] = lives.upper == 0
-    table.cells.require(~at_birth, "a life that ended in failure should be above 0")
+    at_zero = np.zeros(len(table), bool)
+    at_zero[order[firsts]] = lives.upper == 0
+    table.cells.require(~at_zero, "a life that ended in failure should be above 0")
     known: dict[str, dict[str, tuple[int, str]]] = {"part": {}, "unit": {}, "position": {}}
     part, unit, place = (table.names(role, known[role])[order[firsts]] for role in known)
     parts, units, places = ([*(name for _, name in each.values()), ""] for each in known.values())
@@ -49,7 +77,7 @@ def read_histories(table: RecordTable) -> Records:
 
 
 def _in_order(
-    table: RecordTable, records: Records, tracks: np.ndarray
+    table: RecordTable, records: Records, sockets: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The rows to use, unit by unit and oldest first, and their ages or dates."""
     rows = np.arange(len(table))
@@ -59,11 +87,11 @@ def _in_order(
         if not len(rows := rows[clock <= records.as_of.toordinal()]):
             raise table.refusal(f"no row is dated {records.as_of} or earlier")
     if role := clock_role(table):
-        records.unit = unit_of(table.roles[role].header)
+        records.unit = table.roles[role].unit
         clock = table.ages(role, f"age in {in_words(records.unit)}")
     else:
         table.notes.append("ages are in days since each unit's first reading")
-    order = rows[np.lexsort((clock[rows], tracks[rows]))]
+    order = rows[np.lexsort((clock[rows], sockets[rows]))]
     return order, clock[order]
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fleet_env.files.tables.units import unit_of
-from fleet_env.records.endings import SOUND, Ending, read_endings, unclear
-from fleet_env.records.events import clock_role
+from fleet_env.records.clocks import clock_role
+from fleet_env.records.endings import read_endings, unclear
 from fleet_env.records.lives import Fitted, Lives, Records, in_words
 from fleet_env.records.spans import between_fitting_and_removal, by_removal
+from fleet_env.records.status_words import SOUND, Ending
 from fleet_env.records.table import RecordTable
 
 MAX_COUNT = 10**9
@@ -23,12 +23,12 @@ def read_life_rows(table: RecordTable, otherwise: Ending | None = None) -> Recor
     elif "removed" in table and clock_role(table):
         endings = by_removal(table, ~table.use("removed", "status").blank)
     if "failures" in table and not clock_role(table) and "lower" not in table:
-        return Records({table.stem: _side_by_side(table)}, unit_of(table.roles["failures"].header))
+        return Records({table.stem: _side_by_side(table)}, table.roles["failures"].unit)
     if "lower" in table:
         lower, upper = _between_ages(table, records, endings)
     else:
         if role := clock_role(table):
-            records.unit = unit_of(table.roles[role].header)
+            records.unit = table.roles[role].unit
             ages = table.ages(role, f"life in {in_words(records.unit)}")
         else:
             ages, endings = between_fitting_and_removal(table, records, endings)
@@ -49,8 +49,8 @@ def read_life_rows(table: RecordTable, otherwise: Ending | None = None) -> Recor
         lives, codes = _with_survivors(table, lives), np.tile(codes, 2)
     elif "unit" in table and "count" not in table:
         records.in_service = _in_service(table, lives, endings, [names[each] for each in codes])
-    at_birth = (lives.upper == 0) & (lives.counts > 0)
-    table.cells.require(~at_birth[: len(table)], "a life that ended in failure should be above 0")
+    at_zero = (lives.upper == 0) & (lives.counts > 0)
+    table.cells.require(~at_zero[: len(table)], "a life that ended in failure should be above 0")
     records.parts = lives.by_part(codes, names, table.cells.name)
     return records
 
@@ -69,9 +69,13 @@ def _as_ends_of_lives(table: RecordTable, endings: np.ndarray) -> np.ndarray:
 def _at_ages(
     table: RecordTable, ages: np.ndarray, endings: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    if "inspected" in table:
+    clock = table.roles.get("life")
+    at_inspection = clock and clock.says("^(?!.*(since|last|fail|between)).*inspect")
+    if "inspected" in table or (at_inspection and (endings is not None or "failures" in table)):
         table.notes.append("each failure is taken to have come by its inspection")
-        return np.zeros(len(ages)), ages
+        if endings is None or "inspected" in table:
+            return np.zeros(len(ages)), ages
+        endings = np.where(endings == Ending.FAILED, Ending.LEFT, endings)
     if endings is None:
         if "failures" not in table:
             _take_all_as_failed(table, ages)
@@ -92,7 +96,7 @@ def _take_all_as_failed(table: RecordTable, ages: np.ndarray) -> None:
 def _between_ages(
     table: RecordTable, records: Records, endings: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    units = {unit_of(table.roles[role].header) for role in ("lower", "upper")} - {None}
+    units = {table.roles[role].unit for role in ("lower", "upper")} - {None}
     if len(units) > 1:
         raise table.refusal("lower and upper should be in the same unit")
     records.unit = units.pop() if units else None
@@ -143,6 +147,12 @@ def _with_survivors(table: RecordTable, lives: Lives) -> Lives:
     if "inspected" in table:
         survivors = _counts(table, "inspected") - failures
         table.cells.require(survivors >= 0, "more parts failed than were inspected")
+    # Where each row's parts are the last row's survivors, one group is being followed.
+    at_risk, went_on = (failures + survivors)[1:], survivors[:-1] * (np.diff(ages) > 0)
+    if len(ages) > 2 and (at_risk == went_on).all() and went_on.all() and failures[1:].any():
+        table.notes.append("the rows follow one group, whose survivors count once")
+        survivors = np.r_[np.zeros(len(went_on)), survivors[-1]]
+        lives = lives._replace(lower=np.maximum(lives.lower, np.r_[0, ages[:-1]]))
     sound = Lives(ages, np.full(len(ages), np.inf), lives.entry, survivors)
     return lives._replace(counts=failures).joined(sound)
 

@@ -7,13 +7,13 @@ from collections import defaultdict
 import numpy as np
 
 from fleet_env.errors import InputError
-from fleet_env.files.tables.units import unit_of
+from fleet_env.files.tables.vocabulary import VEHICLE
 from fleet_env.records import meters
-from fleet_env.records.endings import Ending
-from fleet_env.records.events import clock_role, date_role, log_endings
-from fleet_env.records.headers import VEHICLE
+from fleet_env.records.clocks import clock_role, date_role
+from fleet_env.records.events import log_endings
 from fleet_env.records.lives import Fitted, Records, in_words
 from fleet_env.records.renewals import EVERY, Events, Renewals, pairs, renew
+from fleet_env.records.status_words import Ending
 from fleet_env.records.table import RecordTable
 
 Names = dict[str, dict[str, tuple[int, str]]]
@@ -140,7 +140,7 @@ def _require_same_names(tables: list[RecordTable], logs: list[Events]) -> None:
 
 
 def _meter_unit(tables: list[RecordTable]) -> str | None:
-    units = {unit_of(table.roles[clock_role(table) or ""].header) for table in tables} - {None}
+    units = {table.roles[clock_role(table) or ""].unit for table in tables} - {None}
     if len(units) > 1:
         raise tables[0].refusal(f"the files' meters are in {' and '.join(sorted(map(str, units)))}")
     return units.pop() if units else None
@@ -173,9 +173,9 @@ def _explain(
             f"{renewals.repeats:,} failures at the same time and place as another are dropped"
             + ("" if "position" in table else "; if a unit has several such parts, name a position")
         )
-    if renewals.unborn:
+    if renewals.unknown_age:
         table.warn(
-            f"{renewals.unborn:,} failures are left out, as no fitting is logged before them"
+            f"{renewals.unknown_age:,} failures are left out, as no fitting is logged before them"
         )
     if metered and not renewals.lives.lower[renewals.in_service].any():
         table.warn("nothing shows how long the parts now in service have run, so lives look short")

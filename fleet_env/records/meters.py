@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from fleet_env.records.events import clock_role
+from fleet_env.records.clocks import clock_role
 from fleet_env.records.renewals import Events
 from fleet_env.records.table import RecordTable
 
 RECENT_DAYS = 365
+_MISDATED = 0.2  # a meter that seems to fall by a smaller share was not reset
 
 
 def on_meters(
@@ -20,10 +21,12 @@ def on_meters(
             logs[number] = logs[number]._replace(clock=clock)
             header = table.roles[role].header
             table.cells.require(
-                ~falls(logs[number].unit, days[number], clock),
+                ~falls(logs[number].unit, days[number], clock, _MISDATED),
                 f"{header} is below an earlier reading of this unit; if the meter was reset or "
                 "replaced, add what it had reached to the later readings",
             )
+            if dips := int(falls(logs[number].unit, days[number], clock).sum()):
+                table.warn(f"{header} dips on {dips:,} dates, which are taken to be inexact")
     metered = [number for number, table in enumerate(tables) if clock_role(table)]
     fullest = max(metered, key=lambda number: len(tables[number]))
     readings = _by_unit(logs[fullest].unit, days[fullest], logs[fullest].clock)
@@ -39,11 +42,12 @@ def on_meters(
     return logs, usage
 
 
-def falls(units: np.ndarray, days: np.ndarray, clock: np.ndarray) -> np.ndarray:
-    """The rows whose reading is below that of the unit's previous date."""
+def falls(units: np.ndarray, days: np.ndarray, clock: np.ndarray, share: float = 0) -> np.ndarray:
+    """The rows whose reading is below that of the unit's previous date, by more than a share."""
     order, falling = np.lexsort((clock, days, units)), np.zeros(len(units), bool)
     if not np.isnan(days).any():
-        falling[order[1:]] = (np.diff(units[order]) == 0) & (np.diff(clock[order]) < 0)
+        lower = clock[order[1:]] < (1 - share) * clock[order[:-1]]
+        falling[order[1:]] = (np.diff(units[order]) == 0) & lower
     return falling
 
 

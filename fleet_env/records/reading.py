@@ -6,22 +6,24 @@ from dataclasses import replace
 from pathlib import Path
 
 from fleet_env.errors import InputError
+from fleet_env.files.tables.column import TEXT
 from fleet_env.files.tables.columns import mapped_role, require_headers, require_roles
 from fleet_env.files.tables.reports import warn
 from fleet_env.files.tables.statuses import require_meanings
-from fleet_env.records.column import TEXT
-from fleet_env.records.doubts import check_spare_columns
-from fleet_env.records.endings import MEANINGS, Ending, holds_statuses
-from fleet_env.records.events import date_role, said_of_file
+from fleet_env.records.clocks import date_role
+from fleet_env.records.events import said_of_file
 from fleet_env.records.forms import HISTORIES, LOG, form_of
-from fleet_env.records.headers import FAILURE, ROLES
-from fleet_env.records.histories import read_histories
+from fleet_env.records.headers import FAILURE, GROUP, ROLES
+from fleet_env.records.histories import read_histories, unit_by_unit
+from fleet_env.records.inference import KINDS
 from fleet_env.records.life_rows import read_life_rows
 from fleet_env.records.lives import Records
 from fleet_env.records.logs import read_logs
 from fleet_env.records.options import Options
 from fleet_env.records.roles import assign_roles
+from fleet_env.records.status_words import MEANINGS, Ending, holds_statuses
 from fleet_env.records.table import RecordTable
+from fleet_env.records.unused_columns import check_unused_columns
 
 
 def read_records(paths: Sequence[Path], options: Options) -> Records:
@@ -40,11 +42,14 @@ def read_records(paths: Sequence[Path], options: Options) -> Records:
     for table in tables:
         table.options = _own_options(table)
         assign_roles(table)
+    tables = [unit_by_unit(table) for table in tables]
     for table in tables:
         _find_failed_parts(table, tables)
+    for table in tables:
+        _set_models_aside(table, tables)
     forms = [form_of(table, tables) for table in tables]
     for table, form in zip(tables, forms, strict=True):
-        check_spare_columns(table, form)
+        check_unused_columns(table, form)
     if set(forms) == {LOG}:
         records = read_logs(tables)
     elif LOG in forms:
@@ -76,7 +81,7 @@ def _find_failed_parts(table: RecordTable, tables: list[RecordTable]) -> None:
         return
     others = [each.roles["part"] for each in tables if "part" in each]
     known = {name.casefold() for each in others for name in each.sample}
-    for column in [*table.spare, *(table.roles[r] for r in ("status", "reason") if r in table)]:
+    for column in [*table.unused, *(table.roles[r] for r in ("status", "reason") if r in table)]:
         if mapped_role(column.header, table.options.columns):
             continue
         shared = sum(name.casefold() in known for name in column.sample)
@@ -87,6 +92,16 @@ def _find_failed_parts(table: RecordTable, tables: list[RecordTable]) -> None:
             table.roles = {role: each for role, each in table.roles.items() if each is not column}
             table.give("part", column)
             return
+
+
+def _set_models_aside(table: RecordTable, tables: list[RecordTable]) -> None:
+    """A `type` that only one file gives, and that each unit keeps, is the unit's and no part's."""
+    if all("part" in each for each in tables) or not {"part", "unit"} <= table.roles.keys():
+        return
+    column = table.roles["part"]
+    guessed = re.fullmatch(KINDS, column.plain) and "part" not in table.options.columns
+    if guessed and column.follows(table.roles["unit"]):
+        table.unused[table.roles.pop("part")] = GROUP
 
 
 def _joined(tables: list[RecordTable], forms: list[str]) -> Records:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet_env.errors import require_at_most
-from fleet_env.records.endings import Ending
 from fleet_env.records.lives import Lives
+from fleet_env.records.status_words import Ending
 
 EVERY = -1  # in place of a part: the row is about the whole unit
 MAX_EVENTS = 20_000_000
@@ -32,7 +32,7 @@ class Renewals(NamedTuple):
     starts: Events  # the event with which each life began
     in_service: np.ndarray
     repeats: int  # failures at the same moment as another in that place
-    unborn: int  # failures of parts whose fitting is not on record
+    unknown_age: int  # failures of parts whose fitting is not on record
 
 
 def renew(events: Events, end: float | None, refitted: bool, origin: str) -> Renewals:
@@ -46,11 +46,11 @@ def renew(events: Events, end: float | None, refitted: bool, origin: str) -> Ren
         origin: The files' names.
     """
     events = _for_each_place(events, origin)
-    track = _tracks(events)
-    order = np.lexsort((events.clock, track))
-    events, track = events.select(order), track[order]
-    firsts = np.flatnonzero(np.diff(track, prepend=-1))
-    stops, retired = _stops(events, track, firsts, end)
+    socket = _sockets(events)
+    order = np.lexsort((events.clock, socket))
+    events, socket = events.select(order), socket[order]
+    firsts = np.flatnonzero(np.diff(socket, prepend=-1))
+    stops, retired = _stops(events, socket, firsts, end)
     entries = np.minimum.reduceat(events.entry, firsts)
 
     changes = np.isin(events.ending, (Ending.FAILED, Ending.PLANNED, Ending.FITTED))
@@ -61,36 +61,38 @@ def renew(events: Events, end: float | None, refitted: bool, origin: str) -> Ren
             clock=np.zeros(len(firsts)), ending=np.full(len(firsts), Ending.FITTED)
         )
         events = origins.select(new).joined(events.select(changes))
-        track = np.concatenate([track[firsts][new], track[changes]])
-        order = np.argsort(track, kind="stable")
-        events, track = events.select(order), track[order]
+        socket = np.concatenate([socket[firsts][new], socket[changes]])
+        order = np.argsort(socket, kind="stable")
+        events, socket = events.select(order), socket[order]
     else:
-        events, track = events.select(changes), track[changes]
+        events, socket = events.select(changes), socket[changes]
 
     # Events at one moment in one place are one change.
-    moments = (np.diff(track, prepend=-1) != 0) | (np.diff(events.clock, prepend=np.nan) != 0)
+    moments = (np.diff(socket, prepend=-1) != 0) | (np.diff(events.clock, prepend=np.nan) != 0)
     moment, count = np.cumsum(moments) - 1, int(moments.sum())
     failures, planned, fitted = (
         np.bincount(moment[events.ending == each], minlength=count)
         for each in (Ending.FAILED, Ending.PLANNED, Ending.FITTED)
     )
-    starts, track = events.select(moments), track[moments]
-    last, removed = np.diff(track, append=-1) != 0, failures + planned > 0
+    starts, socket = events.select(moments), socket[moments]
+    last, removed = np.diff(socket, append=-1) != 0, failures + planned > 0
     emptied = removed & (fitted == 0)
     fitted_later = ~last & np.roll(~removed, -1)
     logs_fittings = 2 * (removed & (~emptied | fitted_later)).sum() > removed.sum()
     lived = ~(emptied & (fitted_later | (last & (logs_fittings or not refitted))))
-    ages = np.where(last, stops[track], np.roll(starts.clock, -1)) - starts.clock
+    ages = np.where(last, stops[socket], np.roll(starts.clock, -1)) - starts.clock
     failed = ~last & np.roll(failures > 0, -1)
-    entry = np.minimum((entries[track] - starts.clock).clip(0), ages.clip(0))
+    entry = np.minimum((entries[socket] - starts.clock).clip(0), ages.clip(0))
     lives = Lives.ending(ages.clip(0), failed)._replace(entry=entry)
     repeats = int((failures - 1).clip(0).sum())
-    unborn = int((failures > 0).sum() - (failed & lived).sum())
-    in_service = last & ~retired[track]
-    return Renewals(lives.select(lived), starts.select(lived), in_service[lived], repeats, unborn)
+    unknown_age = int((failures > 0).sum() - (failed & lived).sum())
+    in_service = last & ~retired[socket]
+    return Renewals(
+        lives.select(lived), starts.select(lived), in_service[lived], repeats, unknown_age
+    )
 
 
-def _tracks(events: Events) -> np.ndarray:
+def _sockets(events: Events) -> np.ndarray:
     return np.unique(pairs(events.unit, pairs(events.part, events.place)), return_inverse=True)[1]
 
 
@@ -118,10 +120,10 @@ def _for_each_place(events: Events, origin: str) -> Events:
 
 
 def _stops(
-    events: Events, track: np.ndarray, firsts: np.ndarray, end: float | None
+    events: Events, socket: np.ndarray, firsts: np.ndarray, end: float | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The clock at which each track's records end, and whether that is because it was retired."""
-    lasts = np.r_[firsts[1:], len(track)] - 1
+    """The clock at which each socket's records end, and whether that is because it was retired."""
+    lasts = np.r_[firsts[1:], len(socket)] - 1
     retirements = np.where(events.ending == Ending.RETIRED, events.clock, -np.inf)
     retired = np.maximum.reduceat(retirements, firsts) == events.clock[lasts]
     if end is not None:

@@ -3,16 +3,23 @@
 import re
 from collections import defaultdict
 
-import numpy as np
-
+from fleet_env.files.tables.column import DATES, EMPTY, NUMBERS, TEXT, Column
 from fleet_env.files.tables.columns import IGNORE, mapped_role
-from fleet_env.files.tables.units import header_words, unit_of
-from fleet_env.records.column import DATES, EMPTY, NUMBERS, TEXT, Column
-from fleet_env.records.endings import holds_statuses
-from fleet_env.records.headers import FAILURE, GROUP, MODE, ROLES, VEHICLE, role_of
+from fleet_env.files.tables.dates import UNIX_TIME
+from fleet_env.files.tables.positions import are_places
+from fleet_env.files.tables.vocabulary import VEHICLE
+from fleet_env.records.headers import FAILURE, GROUP, INSTALLED, MODE, ROLES, UNRELATED, role_of
+from fleet_env.records.inference import infer_roles
+from fleet_env.records.notation import join_date, read_notation
 from fleet_env.records.table import RecordTable
 
 _MOST_NAMED = 4
+# Headers, and the values that show them to be only a year, a time of day or a job's state.
+_UNRELATED = (
+    ("(build|model)?year(built|ofmanufacture)?", r"(19|20)\d\d"),
+    ("(start|end|event)?(time|hour)(ofday)?", r"(?i)([01]?\d|2[0-3]):\d\d(:\d\d)?( ?[ap]m)?"),
+    ("(job|order|wo)?(status|state)", "(?i)closed|completed?|done|finished"),
+)
 # Where several headers suggest one role, the first of these patterns that any matches decides.
 _PREFERRED = {
     "life": ("life(time)?(days)?", "(fu)?time|duration|days|t[tb]f|.*tofail.*", "age", "..+"),
@@ -20,41 +27,54 @@ _PREFERRED = {
     "part": ("part(type|kind|name)?|.*(type|kind)", "comp(onent)?(name)?", ".*(name|desc.*)"),
     "status": ("failed|status", "event(type)?|action", "censored"),
     "reason": (MODE, ".*reason.*"),
-    "date": ("(event)?date(time)?",),
+    "date": ("(event)?date(time)?", ".*(open|report|raised|occur).*"),
+    "installed": (f".*({INSTALLED}).*",),
 }
 
 
 def assign_roles(table: RecordTable) -> None:
     mapping = table.options.columns
     suggested: dict[str | None, list[Column]] = defaultdict(list)
-    for column in table.columns:
+    dated = any(each.kind == DATES for each in table.columns)
+    for column in join_date(table):
         if role := mapped_role(column.header, mapping):
             if role != IGNORE:
                 table.give(role, column)
         elif column.kind != EMPTY or role_of(column.header, DATES) == "removed":
-            role = table.spare[column] = _suggested_role(column, len(table))
+            role = table.unused[column] = _suggested_role(column, len(table), dated)
             suggested[role].append(column)
     _settle_counts(table, suggested)
     _settle_pairs(table, suggested)
     for role in ROLES:
         if role not in mapping and role not in table and suggested[role]:
             _choose(table, role, suggested[role])
-    _by_values(table)
+    infer_roles(table)
+    read_notation(table)
 
 
-def _suggested_role(column: Column, rows: int) -> str | None:
+def _suggested_role(column: Column, rows: int, dated: bool) -> str | None:
     role = role_of(column.header, column.kind)
     if role == "part" and len(column.values) > max(rows / 2, min(rows - 1, 20), 1):
         return "serial"  # it names each part, and not its kind
-    if role in (None, "count") and rows > 2 and column.kind == NUMBERS:
-        numbering = [str(n) for n in range(min(rows, 50) + 1)]
-        if len(column.values) == rows and column.values[:50] in (numbering[:-1], numbering[1:]):
-            return role if column.plain not in ("number", "num") and role else "row number"
-    if role is None and column.kind == TEXT and any(each[:1].isdigit() for each in column.sample):
+    if (role is None or column.plain in ("number", "num")) and column.numbers_rows:
+        return UNRELATED
+    for header, cell in _UNRELATED if column.sample else ():
+        asked = re.fullmatch(header, column.plain) and (dated or "year" in column.plain)
+        if asked and all(re.fullmatch(cell, each) for each in column.sample):
+            return UNRELATED
+    if column.says("time|epoch") and column.sample and all(map(UNIX_TIME.fullmatch, column.sample)):
+        return "date"
+    if role == GROUP and column.kind == TEXT and column.varies and are_places(column.sample):
+        return "position"
+    if role is None and column.kind == TEXT and any(map(_has_amount, column.sample)):
         # Numbers with a unit in each cell, or with many faults, are refused with their line.
         meant = role_of(column.header, NUMBERS)
         return meant if meant in ("life", "meter", "entry", "count", "lower", "upper") else None
     return role
+
+
+def _has_amount(cell: str) -> bool:
+    return cell.lstrip("<>= ")[:1].isdigit()
 
 
 def _settle_counts(table: RecordTable, suggested: dict[str | None, list[Column]]) -> None:
@@ -65,9 +85,19 @@ def _settle_counts(table: RecordTable, suggested: dict[str | None, list[Column]]
     flags = all(each.is_flag and not re.search("^n|count|qty", each.plain) for each in tallies)
     if said or (paired and (suggested["inspected"] or not flags)):
         return
+    aged = suggested["lower"] or (suggested["life"] and not suggested["unit"])
+    alone = len(tallies) == 1 and not (suggested["count"] or suggested["status"])
+    if aged and alone and suggested["failures"] and _counts_failures(tallies[0]):
+        suggested["count"], suggested["failures"] = tallies, []
+        return
     suggested["status"] += tallies
-    table.spare |= dict.fromkeys(tallies, "status")
+    table.unused |= dict.fromkeys(tallies, "status")
     suggested["failures"], suggested["survivors"], suggested["inspected"] = [], [], []
+
+
+def _counts_failures(column: Column) -> bool:
+    """Small numbers under `failed` or `failure` may be codes."""
+    return not column.is_flag and column.says(r"^n|count|qty|(failure|death|return)s\b")
 
 
 def _settle_pairs(table: RecordTable, suggested: dict[str | None, list[Column]]) -> None:
@@ -90,15 +120,19 @@ def _settle_pairs(table: RecordTable, suggested: dict[str | None, list[Column]])
         suggested["entry"].append(start)
         table.notes.append(f"{start.header!r} is taken as the age when records began")
     if stops and (suggested["entry"] or "entry" in table or not suggested["life"]):
-        suggested["life"] = [each for each in stops if each in table.spare]
+        suggested["life"] = [each for each in stops if each in table.unused]
     if any(each.kind == NUMBERS for each in suggested["installed"]) and not suggested["removed"]:
         ends = f".*(remov|replac|retire|{FAILURE}).*|.*off"
-        for column in table.spare:
+        for column in table.unused:
             if column.kind == NUMBERS and not column.is_flag and re.fullmatch(ends, column.plain):
                 suggested["removed"].append(column)
         if suggested["removed"]:
             for role in ("life", "meter", "status"):
                 suggested[role] = [c for c in suggested[role] if c not in suggested["removed"]]
+    if len(lives := suggested["life"]) == 2 and not suggested["status"] and "life" not in table:
+        failed, rest = sorted(lives, key=lambda each: not each.says(FAILURE))
+        if failed.says(FAILURE) and (rest.says("suspen|censor") or all(failed.blank ^ rest.blank)):
+            suggested["failures"], suggested["survivors"], suggested["life"] = [failed], [rest], []
     inspected = any(each.plain.startswith("last") for each in suggested["lower"])
     if inspected and not suggested["upper"] and "upper" not in table:
         suggested["upper"], suggested["life"] = suggested["life"], []
@@ -118,6 +152,8 @@ def _choose(table: RecordTable, role: str, columns: list[Column]) -> None:
         if matching := [each for each in columns if re.fullmatch(pattern, each.plain)]:
             best = matching
             break
+    if len(best) > 1 and best[0].kind == DATES and {"life", "status"} <= table.roles.keys():
+        return  # the lives are there without them
     # Other statuses are checked against the first, and other names only describe it.
     if len(best) > 1 and role not in ("status", "reason", "unit", "part", "serial", "wear"):
         headers = " and ".join(repr(each.header) for each in best[:_MOST_NAMED])
@@ -127,38 +163,9 @@ def _choose(table: RecordTable, role: str, columns: list[Column]) -> None:
         )
     if role != "wear" or len(best) == 1:
         table.give(role, best[0])
-    others = [each for each in columns if each is not best[0] and unit_of(each.header)]
+    others = [each for each in columns if each is not best[0] and each.unit]
     if role == "life" and others:
         table.warn(
             f"the life is {best[0].header!r}, and not {others[0].header!r}; to change that, give "
             + table.options.to_map(role, others[0].header)
         )
-
-
-def _by_values(table: RecordTable) -> None:
-    def give_first(role: str, columns: list[Column]) -> None:
-        if columns and role not in table and role not in table.options.columns:
-            table.give(role, columns[0])
-
-    def unnamed(kind: str) -> list[Column]:
-        return [each for each, role in table.spare.items() if role is None and each.kind == kind]
-
-    worded = [each for each in unnamed(TEXT) if holds_statuses(each, table.options)]
-    give_first("status", worded)
-    give_first("reason", [each for each in worded if each in table.spare])
-    kinds = "type|kind|category|class|description|typ|art"
-    repeating = [each for each in unnamed(TEXT) if 2 * len(each.values) <= len(table)]
-    give_first("part", [each for each in repeating if re.fullmatch(kinds, each.plain)])
-    if "part" in table:
-        second = [each for each, role in table.spare.items() if role == "part"]
-        give_first("position", [each for each in second if each.plain == "component"])
-    numbered = [each for each, role in table.spare.items() if role is None]
-    if "serial" not in table:
-        give_first("unit", [each for each in numbered if header_words(each.header)[-1:] == ["id"]])
-    if "unit" not in table and "serial" in table and "unit" not in table.options.columns:
-        table.roles["unit"] = table.roles.pop("serial")
-    if not {"life", "lower", "meter", "date", "installed", "removed"} & table.roles.keys():
-        numbers = [each for each in unnamed(NUMBERS) if not each.is_flag]
-        if len(numbers) == 1 and not np.any(numbers[0].numbers(may_lack=True) < 0):
-            give_first("life", numbers)
-    table.spare |= {each: GROUP for each, role in table.spare.items() if role == "position"}

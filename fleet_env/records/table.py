@@ -8,9 +8,9 @@ import numpy as np
 
 from fleet_env.errors import InputError
 from fleet_env.files.tables.cells import Cells
-from fleet_env.files.tables.reading import own_up_to_guess
+from fleet_env.files.tables.column import Column
+from fleet_env.files.tables.reading import warn_of_code_page
 from fleet_env.files.tables.whole import read_whole
-from fleet_env.records.column import Column
 from fleet_env.records.headers import is_known
 from fleet_env.records.options import Options
 
@@ -25,7 +25,7 @@ class RecordTable:
     legacy: bool
     columns: list[Column]
     roles: dict[str, Column] = field(default_factory=dict)
-    spare: dict[Column, str | None] = field(default_factory=dict)
+    unused: dict[Column, str | None] = field(default_factory=dict)
     """The columns with no role that the user has not set aside, and what their headers suggest."""
     uses: dict[str, str] = field(default_factory=dict)
     """From the header of each column that was used to its use."""
@@ -38,7 +38,9 @@ class RecordTable:
         cells, legacy = read_whole(
             path, MAX_RECORD_BYTES, lambda cell: cell.casefold() in theirs or is_known(cell)
         )
-        return cls(cells, path, options, legacy, [Column(cells, each) for each in cells.columns])
+        return cls(
+            cells, path, options, legacy, [Column(lambda: cells, each) for each in cells.columns]
+        )
 
     def __contains__(self, role: str) -> bool:
         return role in self.roles
@@ -52,7 +54,7 @@ class RecordTable:
 
     def give(self, role: str, column: Column) -> None:
         self.roles[role] = column
-        self.spare.pop(column, None)
+        self.unused.pop(column, None)
 
     def use(self, role: str, use: str | None = None) -> Column:
         column = self.roles[role]
@@ -74,7 +76,7 @@ class RecordTable:
         return self.use(role, "kind of part" if role == "part" else role).names(known, may_lack)
 
     @cached_property
-    def tracks(self) -> np.ndarray:
+    def sockets(self) -> np.ndarray:
         """A number for each row, which the rows about one place on one unit share."""
         key = np.zeros(len(self), np.int64)
         for role in ("unit", "part", "position", "serial"):
@@ -91,6 +93,8 @@ class RecordTable:
 
     def report(self) -> None:
         if self.legacy:
-            own_up_to_guess(self.cells, self.uses)
+            warn_of_code_page(
+                self.cells, [each for each in self.uses if each in self.cells.columns]
+            )
         left = [header for header in self.cells.columns if header not in self.uses]
         self.cells.report(self.uses, left, self.notes)

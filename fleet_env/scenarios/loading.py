@@ -130,6 +130,8 @@ def _merge(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
         old, change = values.get(key), changes[key]
         if not isinstance(change, Mapping):
             values[key] = change.item() if isinstance(change, np.generic) else copy.copy(change)
+            if key == "per_day" and type(values[key]) is float and values[key] == 1:
+                values[key] = 1  # someone wrote it, whereas a dump's 1.0 is the default
             continue
         if key in TABLES and isinstance(old, str) and change.keys() <= {*HealthSource.model_fields}:
             values[key] = {"path": old}

@@ -94,3 +94,20 @@ def test_a_stored_fit_keeps_its_keys(capsys):
     assert stored["parts"]["pump"].keys() <= fresh["parts"]["pump"].keys()
     print_fit(stored)
     assert "2.478" in capsys.readouterr().out
+
+
+def test_names_that_look_like_formulas_are_written_as_text_and_load_as_they_were(tmp_path, capsys):
+    names = ["+2", "-3", "=1+1", "@4"]
+    rows = [
+        f"{bus},{km},=pump,@top,{event}"
+        for n, bus in enumerate(names)
+        for km, event in ((100 + 9 * n, "failed"), (200, "reading"))
+    ]
+    (tmp_path / "log.csv").write_text("\n".join(["bus,odometer,part,position,event", *rows]))
+    fit(capsys, tmp_path / "log.csv", "--per-day", 1, "--out", tmp_path / "out")
+    written = list(csv.reader((tmp_path / "out/health.csv").read_text().splitlines()))
+    assert [row[:3] for row in written[1:]] == [[f"'{n}", "'=pump", "'@top"] for n in names]
+    health = load_scenario(tmp_path / "out/scenario.toml").health
+    assert [(r.aircraft, r.part, r.component) for r in health] == [
+        (n, "=pump", "@top") for n in names
+    ]

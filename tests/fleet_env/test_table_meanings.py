@@ -6,16 +6,19 @@ import logging
 import pytest
 
 from fleet_env import InputError, load_scenario
-from fleet_env.files.tables.reading import Columns, read_table
-from fleet_env.files.tables.statuses import read_statuses
-from fleet_env.files.tables.units import is_stated, unit_of
+from fleet_env.files.tables.columns import Columns
+from fleet_env.files.tables.profile import Profile
+from fleet_env.files.tables.statuses import meaning_of, spelt_out
+from fleet_env.files.tables.units import is_stated, require_rate, unit_of
 
 TABLE = Columns(("life",), ("status",))
 
 
 def read(tmp_path, text, mapping={}):  # noqa: B006
     (path := tmp_path / "lives.csv").write_text(text)
-    return read_table(path, TABLE, mapping)
+    profile = Profile(str(path), TABLE, mapping, "")
+    profile.choose("life")
+    return profile.read()
 
 
 def test_a_mapped_header_replaces_the_usual_one_and_the_report_says_so(tmp_path, caplog):
@@ -49,18 +52,20 @@ def test_a_faulty_mapping_is_refused(tmp_path, mapping, cause):
         ("failed", "T", "F"),
         ("event", "1.000", "0.000"),
         ("Censored?", "no", "yes"),
+        ("Censored", "", "+"),
+        ("Failure", "x", ""),
+        ("Status (1=failed, 0=censored)", "1", "0"),
+        ("Status (1 = suspended)", "0", "1"),
+        ("code: dead=2 alive=1", "2", "1"),
     ],
 )
-def test_statuses_are_words_letters_or_flags(tmp_path, header, failed, running):
-    cells = read(tmp_path, f"life,{header}\n1,{failed}\n2,{running}\n", {"status": header})
-    assert list(read_statuses(cells, "status")) == ["failed", "running"]
+def test_statuses_are_words_letters_or_flags(header, failed, running):
+    words = spelt_out([failed, running], header).values()
+    assert [meaning_of(word, header) for word in words] == ["failed", "running"]
 
 
-def test_an_unclear_status_is_refused_until_it_is_mapped(tmp_path):
-    cells = read(tmp_path, "life,status\n1,failed\n2,Removed\n")
-    with pytest.raises(InputError, match=r'line 3: .*lives.statuses = \{ "Removed" = '):
-        read_statuses(cells, "status")
-    assert list(read_statuses(cells, "status", {"removed": "running"})) == ["failed", "running"]
+def test_a_flag_under_a_header_that_names_both_meanings_is_unclear():
+    assert meaning_of("1", "Failed/Censored") is None
 
 
 def test_the_unit_that_a_header_names():
@@ -77,11 +82,10 @@ def test_the_unit_that_a_header_names():
     assert {header: unit_of(header) for header in named} == named
 
 
-def test_hours_are_days_only_if_someone_says_so(tmp_path):
-    cells = read(tmp_path, "Hours\n48\n", {"life": "Hours"})
+def test_hours_are_days_only_if_someone_says_so():
     with pytest.raises(InputError, match="how many hours make a day"):
-        cells.durations("life", 1.0)
-    assert [cells.durations("life", rate)[0] for rate in (1, 24.0)] == [48, 2]
+        require_rate("hours", 1.0, "it")
+    require_rate("hours", 1, "it")
 
 
 def lives_of(**keys):
@@ -89,7 +93,9 @@ def lives_of(**keys):
     return load_scenario("cooling", lives=lives)
 
 
-@pytest.mark.parametrize(("keys", "stated"), [({}, False), ({"per_day": 1}, True)])
+@pytest.mark.parametrize(
+    ("keys", "stated"), [({}, False), ({"per_day": 1}, True), ({"per_day": 1.0}, True)]
+)
 def test_a_stated_rate_of_one_outlasts_storage_and_leaves_the_dump_as_released(keys, stated):
     stored = json.loads(lives_of(**keys).model_dump_json())
     assert stored["lives"] == {

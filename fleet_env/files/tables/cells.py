@@ -1,4 +1,4 @@
-"""A table's wanted columns as text, and their values as numbers, dates, flags and names."""
+"""A table's wanted columns as text, and their values as numbers, dates and names."""
 
 import datetime as dt
 import re
@@ -13,7 +13,6 @@ from fleet_env.files.tables.dates import Unclear, parse_dates
 from fleet_env.files.tables.numbers import parse_numbers
 from fleet_env.files.tables.reports import report_columns
 from fleet_env.files.tables.sheets import WORKBOOK
-from fleet_env.files.tables.units import is_stated, per_day_advice, unit_of
 from fleet_env.files.tables.values import ERROR, Unreadable
 
 MAX_MAGNITUDE = 1e20  # so that scaling a number, or squaring it, cannot overflow
@@ -22,6 +21,7 @@ FLAGS = dict.fromkeys(["1", "1.0", "1,0", "y", "yes", "true", "t", "x", "ja", "o
 FLAGS |= dict.fromkeys(
     ["0", "0.0", "0,0", "n", "no", "false", "nee", "nein", "non", "falsch"], False
 )
+_AS_TEXT = re.compile(r"^'(?=[=+@-])")  # written so that a spreadsheet runs no name as a formula
 
 
 @dataclass(frozen=True)
@@ -79,18 +79,9 @@ class Cells:
             return False
         return bool(np.isnan(parse_numbers(cells, [], self.separator)).all())
 
-    def durations(
-        self, column: str, per_day: float | None = None, may_lack: bool = False
-    ) -> np.ndarray:
-        """In days. `per_day` converts another unit, and is None where there can be no other.
-
-        A header that names another unit is refused unless `per_day` was stated, even as 1.
-        """
-        header = self.headers.get(column, "")
-        if (unit := unit_of(header)) not in (None, "days") and not is_stated(per_day):
-            fix = per_day_advice(unit) if per_day else "give it in days"
-            raise InputError(f"{self.name}: {header!r} is not in days; {fix}")
-        days = self.numbers([column], may_lack)[:, 0] / (per_day or 1)
+    def durations(self, column: str, per_day: float) -> np.ndarray:
+        """In days, of which each is `per_day` of the column's unit."""
+        days = self.numbers([column])[:, 0] / per_day
         self.require(~((days < 0) | (days > 36_500)), f"{column} should be from 0 to 36,500 days")
         return days
 
@@ -105,21 +96,11 @@ class Cells:
                 unclear.row, f"{column} is {cells[unclear.row][:40]!r}, {unclear.why}"
             ) from None
 
-    def flags(self, column: str, blank: bool | None = None) -> np.ndarray:
-        """`blank` is what an empty cell means, if one is allowed."""
-        words = [cell.lower() for cell in self._column(column)]
-        for row, word in enumerate(words):
-            if word not in FLAGS and (word or blank is None):
-                raise self.fault(
-                    row, f"{column} is {word[:40]!r}; it should be yes or no, or 1 or 0"
-                )
-        return np.array([FLAGS.get(word, blank) for word in words], bool)
-
     def names(self, column: str) -> list[str]:
         """Spellings that differ only in case or spacing are one name, written as it first is."""
         spellings: dict[str, str] = {}
         tidy = [
-            " ".join(unicodedata.normalize("NFC", cell).strip("\0").split())
+            _AS_TEXT.sub("", " ".join(unicodedata.normalize("NFC", cell).strip("\0").split()))
             for cell in self._column(column)
         ]
         self.require(np.array([bool(name) for name in tidy]), f"the {column} is empty")

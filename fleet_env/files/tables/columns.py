@@ -21,8 +21,14 @@ class Columns:
     by_position: bool = False
     keep_others: bool = False
     max_lines: int = MAX_LINES
+    fallbacks: Mapping[str, str] = field(default_factory=dict)
+    """From a role to a pattern for the headers that have it only if no other does."""
     mapping: Mapping[str, str] = field(default_factory=dict)
-    """The user's own choice, from role to header. `read_table` sets it."""
+    """The user's own choice, from role to header, in any case and spacing.
+
+    A column that would otherwise have that role is left, so "" says that none has it. The role
+    `ignore` takes headers to leave, with commas between them.
+    """
 
     def mapped(self, mapping: Mapping[str, str], name: str) -> Self:
         require_roles(mapping, (*self.required, *self.optional), name)

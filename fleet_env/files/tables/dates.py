@@ -4,23 +4,28 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 
-_TIME = r"([T ,]+\d{1,2}:\d{2}(:\d{2}(\.\d+)?)? ?([AaPp][Mm]|Z|[-+]\d{2}:?\d{2})?)?"
+_TIME = r"([T ,]+\d{1,2}:\d{2}(:\d{2}(\.\d+)?)? ?([AaPp][Mm]|Z|UTC|GMT|[-+]\d{2}:?\d{2})?)?"
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d{1,2})[-/.](\d{1,2})|(\d{2})(\d{2}))" + _TIME)
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d{2})" + _TIME)
 _TIMED = re.compile(r"([\d./-]{6,10}+|[^:]+?\d)" + _TIME.removesuffix("?"))
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _DAY, _MONTH = r"(?P<day>\d{1,2})(st|nd|rd|th)?", rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*"
 _WITH_NAME = [
-    re.compile(rf"([a-z]+,? )?{first}\W*{second}\W+(?P<year>\d{{4}}|\d{{2}}){_TIME}", re.IGNORECASE)
+    re.compile(
+        rf"([a-z]+,? )?{first}\W*{second}(\W+|(?<=[a-z]))(?P<year>\d{{4}}|\d{{2}}){_TIME}",
+        re.IGNORECASE,
+    )
     for first, second in ((_DAY, _MONTH), (_MONTH, _DAY))
 ]
 _SPREADSHEET_DAY = re.compile(r"[2-6]\d{4}(\.\d+)?")
+UNIX_TIME = re.compile(r"1\d{9}(\d{3})?")  # in seconds or milliseconds
 _MONTH_ALONE = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
         r"(?P<year>\d{4})[-/m](?P<month>\d{1,2})",
         r"(?P<month>\d{1,2})[-/](?P<year>\d{4})",
         rf"{_MONTH}\W+(?P<year>\d{{4}})",
+        rf"{_MONTH}[-'/](?P<year>\d{{2}})",
     )
 ]
 
@@ -60,6 +65,15 @@ def shows_order(cell: str) -> bool:
     return bool((match := _YEAR_LAST.fullmatch(cell)) and max(int(match[1]), int(match[3])) > 12)
 
 
+def order_of_months(cells: Sequence[str]) -> list[str]:
+    """A date that shows the order of these, if they are the first days of many months."""
+    dates = [match for cell in cells if (match := _YEAR_LAST.fullmatch(cell))]
+    firsts, seconds = ({int(each[field]) for each in dates} for field in (1, 3))
+    if len(firsts | seconds) < 6 or len({each[4] for each in dates}) < 2:
+        return []
+    return ["31/1/2000"] * (firsts == {1}) + ["1/31/2000"] * (seconds == {1})
+
+
 def without_time(cell: str) -> str:
     return match[1] if (match := _TIMED.fullmatch(cell)) else cell
 
@@ -69,7 +83,8 @@ def with_day(cell: str) -> str:
     for pattern in _MONTH_ALONE if len(cell) < 16 else ():
         if match := pattern.fullmatch(cell):
             month = match["month"].lower()
-            return f"{match['year']}-{month if month.isdigit() else 1 + _MONTHS.index(month)}-1"
+            number = month if month.isdigit() else 1 + _MONTHS.index(month)
+            return f"{_year(match['year']):04}-{number}-1"
     return cell
 
 
@@ -85,6 +100,8 @@ def _date(cell: str, day_first: bool, epoch: dt.date) -> dt.date:
             return dt.date(_year(match["year"]), number, int(match["day"]))
     if _SPREADSHEET_DAY.fullmatch(cell):
         return epoch + dt.timedelta(float(cell))
+    if UNIX_TIME.fullmatch(cell):
+        return dt.datetime.fromtimestamp(int(cell[:10]), dt.UTC).date()
     raise ValueError(cell)
 
 

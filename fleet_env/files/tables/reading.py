@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from itertools import islice
-from pathlib import Path
 
 from fleet_env.errors import InputError, require_at_most
 from fleet_env.files.tables.body import below, gather, is_comment, trimmed
@@ -14,29 +13,11 @@ from fleet_env.files.tables.cells import Cells
 from fleet_env.files.tables.columns import Columns, require_headers
 from fleet_env.files.tables.sheets import WORKBOOK, Sheet, candidates
 from fleet_env.files.tables.values import Row, Unreadable
-from fleet_env.files.text import read_bytes
 
 MAX_TABLE_BYTES = 2**26
 MAX_COLUMNS = 16_384  # Excel's own
 MAX_CELLS = 50_000_000
 HEADER_SEARCH_ROWS = 30
-
-
-def read_table(path: Path, columns: Columns, mapping: Mapping[str, str] = {}) -> Cells:
-    """Read the wanted columns. Once it has used them, the caller calls `Cells.report`.
-
-    Args:
-        path: The file.
-        columns: The roles that are wanted, and their usual headers.
-        mapping: The user's header for any role, in any case and spacing. A column that would
-            otherwise have that role is left, so "" says that none has it. The role `ignore` takes
-            headers to leave, with commas between them.
-
-    Raises:
-        InputError: The file cannot be used, or `mapping` has an unknown role or header.
-    """
-    columns = columns.mapped(mapping, str(path))
-    return parse_table(read_bytes(path, MAX_TABLE_BYTES), str(path), columns, MAX_TABLE_BYTES)
 
 
 def parse_table(content: bytes, name: str, columns: Columns, limit: int) -> Cells:
@@ -61,7 +42,7 @@ def parse_table(content: bytes, name: str, columns: Columns, limit: int) -> Cell
     for column in columns.required:
         table.require_readable(column)
     if sheet.legacy:
-        own_up_to_guess(table, table.columns)
+        warn_of_code_page(table, table.columns)
     return table
 
 
@@ -152,7 +133,7 @@ def _require_numbers(first: Row, name: str, columns: Columns) -> None:
         raise InputError(f"{name}, line {number}: neither numbers nor a header that names {wanted}")
 
 
-def own_up_to_guess(table: Cells, used: Iterable[str]) -> None:
+def warn_of_code_page(table: Cells, used: Iterable[str]) -> None:
     """Code pages cannot be told apart, which matters only for the cells that are used."""
     doubtful = [
         (row, cell)

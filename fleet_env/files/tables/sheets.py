@@ -4,6 +4,7 @@ import csv
 import datetime as dt
 import gzip
 import io
+import re
 from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
@@ -44,6 +45,11 @@ def candidates(content: bytes, name: str, limit: int, max_lines: int) -> list[Sh
     require_at_most(MAX_LINE_CHARACTERS, longest, f"{name}, characters on one line")
     filled = _filled if "\u200b" in text or "\ufeff" in text else _filled_quickly
     return [Sheet(name, each, filled(_split(text, each, name)), legacy) for each in SEPARATORS]
+
+
+def is_split_wrongly(sheet: Sheet, header: list[str]) -> bool:
+    """At spaces, although a true separator joins two words in it, as in `Qty,Due back`."""
+    return sheet.separator == " " and any(re.search(r"\w[,;|]\w", cell) for cell in header[:1000])
 
 
 def _filled(rows: Iterator[Row]) -> Iterator[Row]:

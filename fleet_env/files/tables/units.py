@@ -3,6 +3,9 @@
 import re
 import unicodedata
 
+from fleet_env.errors import InputError
+from fleet_env.files.tables.reports import warn
+
 _SPELLINGS = {
     "hours": "h|hrs?|hours?|fh|efh|stunden?|betriebsstunden|heures?|horas?|uren|ore",
     "cycles": "cyc|cycles?|fc|efc|zyklen|ciclos?|cicli",
@@ -27,6 +30,7 @@ _ONLY_IN_BRACKETS = {
     "y": "years",
     "mo": "months",
 }
+ONE_A_DAY = ("cycles", "flights", "landings")  # where no rate is stated, as in `engines`
 _MULTIPLES = {"k": "thousand", "kilo": "thousand", "mega": "million"}
 _JOINED = r"[a-z]*?(hours|cycles|miles|days|weeks|months|years)[a-z]*"
 
@@ -67,4 +71,13 @@ def is_stated(per_day: float | None) -> bool:
 
 
 def per_day_advice(unit: str | None) -> str:
-    return f"set lives.per_day to how many {unit} make a day (if one does, write 1 and not 1.0)"
+    return f"set lives.per_day to how many {unit} make a day"
+
+
+def require_rate(unit: str | None, per_day: float, subject: str) -> None:
+    """Refuse to take another unit for days. `subject` names the file and what is in that unit."""
+    if unit in (None, "days") or is_stated(per_day):
+        return
+    if unit not in ONE_A_DAY:
+        raise InputError(f"{subject} is not in days; {per_day_advice(unit)}")
+    warn(f"{subject} is read at one a day; {per_day_advice(unit)}")

@@ -1,6 +1,8 @@
-"""The 26 columns of a C-MAPSS table, and the headers that people give them."""
+"""The 26 columns of a C-MAPSS table, their usual headers, and its operating conditions."""
 
-from fleet_env.files.tables.reading import Columns
+import numpy as np
+
+from fleet_env.files.tables.columns import Columns
 
 COLUMNS = [
     "unit",
@@ -13,6 +15,12 @@ SENSORS = (
     "t2", "t24", "t30", "t50", "p2", "p15", "p30", "nf", "nc", "epr", "ps30", "phi", "nrf", "nrc",
     "bpr", "farb", "htbleed", "nfdmd", "pcnfrdmd", "w31", "w32",
 )  # fmt: skip
+
+# Altitude (1,000 ft), Mach number and throttle angle of C-MAPSS's six operating conditions.
+CONDITIONS = np.array(
+    [[0, 0, 100], [10, 0.25, 100], [20, 0.7, 100], [25, 0.62, 60], [35, 0.84, 100], [42, 0.84, 100]]
+)
+CONDITION_TOLERANCE = np.array([1.0, 0.05, 5.0])
 
 ENGINE_TABLE = Columns(
     COLUMNS,

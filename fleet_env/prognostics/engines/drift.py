@@ -9,8 +9,8 @@ import numpy as np
 from fleet_env.errors import InputError
 from fleet_env.files.storage import require_arrays
 from fleet_env.prognostics.engines.cmapss import SUBSETS, Engine
+from fleet_env.prognostics.engines.columns import CONDITIONS
 from fleet_env.prognostics.engines.features import (
-    CONDITIONS,
     VARYING_SENSORS,
     known_conditions,
     operating_conditions,

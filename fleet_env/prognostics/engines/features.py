@@ -10,15 +10,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from fleet_env.errors import InputError
 from fleet_env.files.storage import require_arrays
 from fleet_env.prognostics.engines.cmapss import Engine
+from fleet_env.prognostics.engines.columns import CONDITION_TOLERANCE, CONDITIONS
 
 # The 14 sensors that vary, as columns of `Engine.sensors`.
 VARYING_SENSORS = np.array([2, 3, 4, 7, 8, 9, 11, 12, 13, 14, 15, 17, 20, 21]) - 1
-
-# Altitude (1,000 ft), Mach number and throttle angle of C-MAPSS's six operating conditions.
-CONDITIONS = np.array(
-    [[0, 0, 100], [10, 0.25, 100], [20, 0.7, 100], [25, 0.62, 60], [35, 0.84, 100], [42, 0.84, 100]]
-)
-CONDITION_TOLERANCE = np.array([1.0, 0.05, 5.0])
 
 
 def operating_conditions(engine: Engine) -> np.ndarray:

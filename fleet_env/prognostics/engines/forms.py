@@ -8,13 +8,13 @@ from fleet_env.errors import InputError
 from fleet_env.files.tables.body import below, trimmed
 from fleet_env.files.tables.cells import Cells
 from fleet_env.files.tables.numbers import looks_like_number
+from fleet_env.files.tables.profile import only_rows
 from fleet_env.files.tables.reading import as_cells, first_rows, parse_table
 from fleet_env.files.tables.reports import report_columns
 from fleet_env.files.tables.sheets import WORKBOOK, Sheet, candidates
 from fleet_env.files.tables.values import Row
 from fleet_env.prognostics.engines.columns import COLUMNS, ENGINE_TABLE
 from fleet_env.prognostics.engines.order import doubt_about_order, misplaced_sensor
-from fleet_env.scenarios.own_tables.survey import only_rows
 
 _PROVED = "the values prove the columns' order"
 _ADVICE = "put the columns in NASA's order, or name them unit, cycle, setting1, sensor1 and so on"

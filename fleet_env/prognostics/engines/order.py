@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleet_env.prognostics.engines.columns import COLUMNS
+from fleet_env.prognostics.engines.columns import COLUMNS, CONDITION_TOLERANCE, CONDITIONS
 
 # The middle of each sensor's range in each operating condition. Wear moves one by a few percent.
 LEVELS = np.array([
@@ -49,9 +49,6 @@ def misplaced_sensor(table: np.ndarray, headers: list[str]) -> str | None:
 
 def _misfits(table: np.ndarray) -> np.ndarray | None:
     """(column, sensor): how far the column is from that sensor's level, in its tolerances."""
-    # That module imports the reader that this one serves.
-    from fleet_env.prognostics.engines.features import CONDITION_TOLERANCE, CONDITIONS
-
     rows = table[:: -(-len(table) // _SAMPLE)]
     flown = (np.abs(rows[:, None, 2:5] - CONDITIONS) <= CONDITION_TOLERANCE).all(axis=2)
     if not flown.any(axis=1).all():

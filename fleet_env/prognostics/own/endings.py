@@ -6,10 +6,10 @@ import numpy as np
 
 from fleet_env.errors import InputError, quote, suggest
 from fleet_env.files.tables.cells import MISSING, Cells
-from fleet_env.files.tables.statuses import FAILED, RUNNING, require_meanings, word_key
+from fleet_env.files.tables.profile import only_rows
+from fleet_env.files.tables.statuses import FAILED, RUNNING, require_meanings, spelt_out, word_key
 from fleet_env.prognostics.own.columns import ending_of
 from fleet_env.scenarios.lives import TableLives
-from fleet_env.scenarios.own_tables.survey import only_rows
 
 _HOW = 'lives.statuses = {{ "{word}" = "running" }}'
 
@@ -46,12 +46,10 @@ def have_failed(cells: Cells, units: Sequence[np.ndarray], lives: TableLives) ->
     words, header = cells.columns["status"], cells.headers["status"]
     theirs = {word_key(word): meaning for word, meaning in lives.statuses.items()}
     meanings = {
-        word: theirs.get(word_key(word)) or ending_of(word, header)
-        for word in dict.fromkeys(words)
+        word: theirs.get(word_key(word)) or ending_of(full, header)
+        for word, full in spelt_out(words, header).items()
         if word.lower() not in MISSING or word_key(word) in theirs
     }
-    if {"t", "f"} <= {word.lower() for word in meanings} - theirs.keys():  # F is then false
-        meanings |= {word: ending_of("false", header) for word in meanings if word.lower() == "f"}
     failed = []
     for rows in units:
         stated = [row for row in rows if words[row] in meanings]

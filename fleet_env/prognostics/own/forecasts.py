@@ -8,8 +8,9 @@ from fleet_env.errors import InputError
 from fleet_env.files.tables.cells import Cells
 from fleet_env.files.tables.columns import Columns
 from fleet_env.files.tables.units import unit_of
+from fleet_env.files.tables.vocabulary import ANY_FORECAST, FORECAST_HEADERS, FORECASTS
 from fleet_env.prognostics.bank import LifeBank
-from fleet_env.prognostics.own.columns import ALIASES, survey_units
+from fleet_env.prognostics.own.columns import ALIASES, FALLBACKS, profile_units
 from fleet_env.prognostics.own.endings import of_one_part
 from fleet_env.prognostics.own.units import (
     as_bank,
@@ -20,17 +21,19 @@ from fleet_env.prognostics.own.units import (
     with_intervals,
 )
 from fleet_env.scenarios.lives import TableLives
-from fleet_env.scenarios.own_tables.health_columns import FORECAST_HEADERS, FORECASTS
 
 TABLE = Columns(
-    ("unit", "age", "rul"), ("rul_low", "rul_high", "status", "part"), ALIASES | FORECAST_HEADERS
+    ("unit", "age", "rul"),
+    ("rul_low", "rul_high", "status", "part"),
+    ALIASES | FORECAST_HEADERS,
+    fallbacks=FALLBACKS | {"age": f"t|{FALLBACKS['age']}", "rul": f"prediction|{ANY_FORECAST}"},
 )
 
 
 def build_bank(lives: TableLives) -> LifeBank:
-    cells = of_one_part(survey_units(lives, TABLE).read(), lives.part)
+    cells = of_one_part(profile_units(lives, TABLE).read(), lives.part)
     rates = _rates(cells, lives.per_day)
-    units, running = read_units(cells, lives, rates["age"])
+    units, running = read_units(cells, lives, rates)
     rul, *ends = (cells.durations(role, rates[role]) for role in FORECASTS if role in rates)
     if len(ends) == 1:
         raise InputError(f"{cells.name}: give both rul_low and rul_high, or neither")

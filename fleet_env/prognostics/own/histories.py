@@ -17,7 +17,7 @@ from fleet_env.files.tables.columns import Columns
 from fleet_env.files.tables.reports import warn
 from fleet_env.files.tables.vocabulary import FORECAST
 from fleet_env.prognostics.bank import LifeBank
-from fleet_env.prognostics.own.columns import ALIASES, SENSORS, is_kept, survey_units
+from fleet_env.prognostics.own.columns import ALIASES, FALLBACKS, SENSORS, is_kept, profile_units
 from fleet_env.prognostics.own.endings import of_one_part
 from fleet_env.prognostics.own.leakage import SHARE, find_leaks
 from fleet_env.prognostics.own.units import (
@@ -35,7 +35,12 @@ from fleet_env.scenarios.lives import TableLives
 MAX_LINES = 2_000_000  # each becomes hundreds of features
 # A column of true RULs is often kept beside the sensors, and must not be taken for one.
 TABLE = Columns(
-    ("unit", "age"), ("status", "part"), ALIASES | FORECAST, keep_others=True, max_lines=MAX_LINES
+    ("unit", "age"),
+    ("status", "part"),
+    ALIASES | FORECAST,
+    keep_others=True,
+    max_lines=MAX_LINES,
+    fallbacks=FALLBACKS,
 )
 NOT_SENSORS = {*TABLE.required, *TABLE.optional}
 ANSWERS = {*FORECAST.values(), "ttf", "timetofailure", "event", "failed"}
@@ -49,8 +54,8 @@ MAX_SENSORS = 200
 
 
 def build_bank(lives: TableLives) -> LifeBank:
-    cells = of_one_part(survey_units(lives, TABLE).read(), lives.part)
-    units, running = read_units(cells, lives, lives.per_day)
+    cells = of_one_part(profile_units(lives, TABLE).read(), lives.part)
+    units, running = read_units(cells, lives, {"age": lives.per_day})
     sensors, readings, doubts = _sensors(cells, units, lives)
     uses = {"age": in_unit(cells, "age", lives.per_day), "part": "kind of part"}
     left = [column for column in cells.columns if column not in {*sensors, *NOT_SENSORS}]

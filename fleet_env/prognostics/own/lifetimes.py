@@ -5,7 +5,7 @@ from scipy.stats import CensoredData, weibull_min
 
 from fleet_env.errors import InputError, quote, suggest
 from fleet_env.files.tables.reports import inform
-from fleet_env.files.tables.units import is_stated, per_day_advice
+from fleet_env.files.tables.units import require_rate
 from fleet_env.prognostics.bank import LifeBank
 from fleet_env.prognostics.weibull import weibull_bank
 from fleet_env.records.fitting import NoFit, fit_lives, require_failures
@@ -21,10 +21,7 @@ LIVES_A_SPLIT = 1000
 def build_bank(lives: TableLives) -> LifeBank:
     options = Options(lives.columns, lives.statuses, lives.threshold, lives.as_of, in_scenario=True)
     records = read_records(lives.paths, options)
-    if records.unit not in (None, "days") and not is_stated(lives.per_day):
-        raise InputError(
-            f"{lives.path}: a life in {records.unit} is not in days; {per_day_advice(records.unit)}"
-        )
+    require_rate(records.unit, lives.per_day, f"{lives.path}: a life in {records.unit}")
     name, own = _chosen(records, lives)
     days = own.divided_by(lives.per_day)
     if days.oldest > MAX_DAYS:

@@ -1,6 +1,6 @@
 """Records that follow units as they age: rows by unit and age, and the two splits."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from fleet_env.errors import InputError, require_at_most
 from fleet_env.files.tables.cells import Cells
 from fleet_env.files.tables.reports import warn
-from fleet_env.files.tables.units import is_stated, unit_of
+from fleet_env.files.tables.units import is_stated, require_rate, unit_of
 from fleet_env.prognostics.bank import MAX_FORECAST_DAYS, QUANTILES, LifeBank, Lives
 from fleet_env.prognostics.own.censoring import LEAST_LIVES, kaplan_meier, longer_lives, reweighted
 from fleet_env.prognostics.own.endings import have_failed
@@ -30,8 +30,16 @@ class Unit(NamedTuple):
         return self.ages[-1] - self.ages
 
 
-def read_units(cells: Cells, lives: TableLives, per_day: float) -> tuple[list[Unit], list[Unit]]:
-    """Those that failed and those still running, by name, so that the rows may be in any order."""
+def read_units(
+    cells: Cells, lives: TableLives, rates: Mapping[str, float]
+) -> tuple[list[Unit], list[Unit]]:
+    """Those that failed and those still running, by name, so that the rows may be in any order.
+
+    `rates` says how many make a day, for the age and for any other column of times.
+    """
+    per_day, headers = rates["age"], [cells.headers[role] for role in rates]
+    for header in [each for each in headers if unit_of(each) not in (None, "days")][:1]:
+        require_rate(unit_of(header), lives.per_day, f"{cells.name}: {header!r}")
     names, ages = cells.names("unit"), cells.durations("age", per_day)
     cells.require_unique(
         [f"unit {name} at age {age * per_day:g}" for name, age in zip(names, ages, strict=True)]
@@ -56,7 +64,7 @@ def read_units(cells: Cells, lives: TableLives, per_day: float) -> tuple[list[Un
 def in_unit(cells: Cells, role: str, per_day: float) -> str:
     """A column's use, for the report."""
     unit = unit_of(cells.headers[role])
-    if not is_stated(per_day) or (per_day == 1 and unit == "days"):
+    if per_day == 1 and (unit == "days" or not (unit or is_stated(per_day))):
         return f"{role} in days"
     return f"{role} in {unit or 'its own unit'}, {per_day:g} a day"
 

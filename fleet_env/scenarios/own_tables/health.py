@@ -9,16 +9,19 @@ from typing import Any
 import numpy as np
 
 from fleet_env.errors import InputError, quote
+from fleet_env.files.tables import heuristics
 from fleet_env.files.tables.cells import Cells
+from fleet_env.files.tables.column import DATES
 from fleet_env.files.tables.columns import IGNORE
+from fleet_env.files.tables.positions import are_places, different_parts
+from fleet_env.files.tables.profile import only_rows
 from fleet_env.files.tables.reports import warn
 from fleet_env.files.tables.statuses import FAILED, RUNNING
 from fleet_env.files.tables.units import unit_of
-from fleet_env.scenarios.own_tables import clues
-from fleet_env.scenarios.own_tables.health_columns import CONDITIONS, FORECASTS, survey_health
-from fleet_env.scenarios.own_tables.kinds import Kinds, are_places, different_parts, pooling
+from fleet_env.files.tables.vocabulary import FORECASTS
+from fleet_env.scenarios.own_tables.health_columns import CONDITIONS, profile_health
+from fleet_env.scenarios.own_tables.kinds import Kinds, pooling
 from fleet_env.scenarios.own_tables.source import HealthSource
-from fleet_env.scenarios.own_tables.survey import only_rows
 from fleet_env.scenarios.own_tables.usage import Usage
 
 
@@ -29,8 +32,8 @@ def read_health(
     if (unit := unit_of(source.unit)) is None:
         raise InputError(f"{source.key}.unit = {quote(source.unit)}: should be a unit, like hours")
     scenario = Kinds.of(values)
-    survey = survey_health(source, scenario, today)
-    cells = survey.read(*["component"] * ("part" not in survey.roles))
+    profile = profile_health(source, scenario, today)
+    cells = profile.read(*["component"] * ("part" not in profile.roles))
     cells, kinds, notes = _known_parts(cells, scenario, source)
     aircraft, uses = cells.names("aircraft"), {"part": "kind of part"}
     usage = Usage(values, cells, aircraft, kinds)
@@ -41,9 +44,9 @@ def read_health(
         if role not in cells.columns:
             return np.full(len(aircraft), np.nan)
         header = cells.headers[role]
-        if "%" in header or survey.roles[role].says("percent|pct|share"):
-            raise survey.doubt(survey.roles[role], "is a share, and not a time")
-        if role != "age" and survey.roles[role].is_dates:
+        if "%" in header or profile.roles[role].says("percent|pct|share"):
+            raise profile.refusal(profile.roles[role], "is a share, and not a time")
+        if role != "age" and profile.roles[role].kind == DATES:
             uses[role] = f"{role} as a date"
             return np.maximum(-_days_ago(cells, role, today), 0)
         own = unit_of(header) or uses.get("rul", "").partition(" in ")[2] or unit
@@ -101,13 +104,15 @@ def _require_one_kind(cells: Cells, scenario: Kinds, source: HealthSource) -> No
         names = different_parts(names)
     if len(names) > 1:
         header = cells.headers[role]
-        if role == "part" or clues.plain(header) == "part":
+        if role == "part" or heuristics.plain(header) == "part":
             theirs = "ignore" if role == "part" and "component" in cells.columns else "component"
             raise InputError(
                 f"{pooling(cells, names, source)}; if they wear alike, write "
                 f'columns = {{ {theirs} = "{header}" }} there'
             )
-        if clues.plain(header) != "position":  # its words may be places that are not known here
+        if (
+            heuristics.plain(header) != "position"
+        ):  # its words may be places that are not known here
             warn(pooling(cells, names, source))
 
 
@@ -154,7 +159,9 @@ def _failed_days(
     days = _days_since(cells, "failed_on", today)
     since = _days_since(cells, "installed", today)
     cells.require(~(days > np.fmax(ages, since)), "it failed before it was installed")
-    statuses = clues.read_words(cells, clues.condition_of, source.statuses, CONDITIONS, source.key)
+    statuses = heuristics.read_words(
+        cells, heuristics.condition_of, source.statuses, CONDITIONS, source.key
+    )
     cells.require((statuses != RUNNING) | np.isnan(days), "it has failed, by its date, yet works")
     return np.where(np.isnan(days) & (statuses == FAILED), 0, days)
 

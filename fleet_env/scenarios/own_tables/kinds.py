@@ -1,29 +1,22 @@
 """Tell which kind of part each row of a table is about."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from fleet_env.errors import InputError, quote, suggest
 from fleet_env.files.tables.cells import Cells
+from fleet_env.files.tables.column import Column
 from fleet_env.files.tables.columns import IGNORE
+from fleet_env.files.tables.positions import without_place
 from fleet_env.files.tables.units import header_words
 from fleet_env.scenarios.own_tables.source import PartsSource
-from fleet_env.scenarios.own_tables.survey import Column
 
 ONLY = ""  # the kind of version 1, which has no name
 PART = {
     "(spare)?(part|item|module|lru|assembly|article|material|product|(bau|ersatz)?teil|piece|pieza)"
     "(s|name|type|kind|desc(ription)?)?|(kind|type)(ofpart)?|component(type|kind)": "part"
 }
-_PLACES = (
-    r"\d+|[a-z]|[lr][hfr]|[fr][lr]|[no]s[fr]?|i+|no|nr|pos|position|side|front|rear|back|left|right"
-    "|fwd|forward|aft|port|starboard|stbd|inner|outer|inboard|outboard|upper|lower|top|bottom|mid"
-    "|middle|cent(er|re)|main|nose|aux|auxiliary|primary|secondary|standby|backup|first|second"
-    "|third|one|two|three|four|north|south|east|west|vorne?|hinten|links|rechts|avant|arriere"
-    "|gauche|droite?"
-)
 
 
 @dataclass
@@ -90,18 +83,6 @@ class Kinds:
         )
 
 
-def different_parts(names: list[str]) -> list[str]:
-    """One name for each thing that they stand for, whatever place on the aircraft it has."""
-    things = {"".join(_without_place(header_words(name))): name for name in reversed(names)}
-    return [name for thing, name in reversed(things.items()) if thing]
-
-
-def are_places(names: list[str]) -> bool:
-    """Whether they are all like `front` or `left 2`. A number or a letter alone may be a kind."""
-    worded = all(re.search(r"[^\W\d]{2}", name) for name in names)
-    return worded and not different_parts(names)
-
-
 def pooling(cells: Cells, names: list[str], source: PartsSource) -> str:
     listed = ", ".join(map(repr, names[:6])) + ", ..." * (len(names) > 6)
     return (
@@ -116,11 +97,7 @@ def _is_called(text: str, name: str) -> bool:
     words, wanted = header_words(text), "".join(header_words(name)).removesuffix("s")
     return bool(wanted) and any(
         "".join(words[start:stop]).removesuffix("s") == wanted
-        and not _without_place(words[:start] + words[stop:])
+        and not without_place(words[:start] + words[stop:])
         for start in range(min(len(words), 4))
         for stop in range(max(start + 1, len(words) - 4), len(words) + 1)
     )
-
-
-def _without_place(words: list[str]) -> list[str]:
-    return [word for word in words if not re.fullmatch(_PLACES, word)]

@@ -8,9 +8,9 @@ from pydantic import Field, PrivateAttr
 
 from fleet_env.errors import InputError, blaming, quote
 from fleet_env.files.tables.columns import Columns
+from fleet_env.files.tables.profile import Profile
 from fleet_env.files.tables.statuses import require_meanings
 from fleet_env.files.validation import Table, validate
-from fleet_env.scenarios.own_tables.survey import Survey
 
 
 class Source(Table):
@@ -24,11 +24,11 @@ class Source(Table):
         """Where the scenario has it, such as `start.health`."""
         return self._key
 
-    def survey(self, table: Columns, meanings: tuple[str, ...]) -> Survey:
+    def profile(self, table: Columns, meanings: tuple[str, ...]) -> Profile:
         with blaming(f"{self.key}.statuses"):
             require_meanings(self.statuses, meanings)
         setting = f'{self.key} = {{{{ path = ..., columns = {{{{ {{role}} = "{{header}}" }}}} }}}}'
-        return Survey(self.path, table, self.columns, setting)
+        return Profile(self.path, table, self.columns, setting)
 
 
 class PartsSource(Source):

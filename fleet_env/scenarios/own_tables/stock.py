@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 
 from fleet_env.errors import InputError, quote
+from fleet_env.files.tables import heuristics
 from fleet_env.files.tables.cells import FLAGS, Cells
+from fleet_env.files.tables.column import NUMBERS, TEXT, Column
 from fleet_env.files.tables.columns import IGNORE, Columns
+from fleet_env.files.tables.positions import different_parts
+from fleet_env.files.tables.profile import Profile
 from fleet_env.files.tables.reports import warn
 from fleet_env.files.tables.statuses import FAILED, RUNNING, word_key
-from fleet_env.scenarios.own_tables import clues
-from fleet_env.scenarios.own_tables.kinds import ONLY, PART, Kinds, different_parts, pooling
+from fleet_env.scenarios.own_tables.kinds import ONLY, PART, Kinds, pooling
 from fleet_env.scenarios.own_tables.source import PartsSource
-from fleet_env.scenarios.own_tables.survey import Column, Survey
 from fleet_env.scenarios.schema import MAX_LIMIT
 
 SHELF, REPAIR, GONE = MEANINGS = ("shelf", "repair", "gone")
@@ -28,6 +30,10 @@ STOCK = Columns(
         "(date)?(back|due|available|returns?|expected|eta)(on|from|back|date)?|date": "back",
         "component(name)?|description": "part",
         "(stock|part)?(status|state|condition)|cond|zustand|(is)?(un)?serviceable": "status",
+    },
+    fallbacks={
+        "quantity": "number|amount|pcs|pieces|(qty|quantity)(available|free)|stock(level|qty)",
+        "back": "(expected|repair|delivery)(return|due|date|delivery)(date)?|backfromrepair",
     },
 )
 _WORDS = {
@@ -43,14 +49,14 @@ def read_stock(
     source: PartsSource, scenario: Kinds, today: dt.date
 ) -> tuple[dict[str, int], list[dict[str, Any]]]:
     """All the spares of each kind, and those in repair."""
-    survey = _survey(source, scenario, today)
-    by_serial = any(each.says(clues.SERIAL) for each in survey.free)
-    cells = survey.read(*["quantity"] * (not by_serial))
+    profile = _profile(source, scenario, today)
+    by_serial = any(each.says(heuristics.SERIAL) for each in profile.free)
+    cells = profile.read(*["quantity"] * (not by_serial))
     quantities = _quantities(cells)
     kinds, notes = _kinds(cells, scenario, source)
     notes += ["each row is one unit"] * ("quantity" not in cells.columns)
     dates = cells.dates("back", may_lack=True)
-    statuses = clues.read_words(cells, _meaning, source.statuses, MEANINGS, source.key)
+    statuses = heuristics.read_words(cells, _meaning, source.statuses, MEANINGS, source.key)
     spares, away = dict.fromkeys(scenario.tables, 0), []
     doubts: dict[str, list[int]] = {}
     for row, (kind, date, status) in enumerate(zip(kinds, dates, statuses, strict=True)):
@@ -87,53 +93,63 @@ def read_stock(
     ]
 
 
-def _survey(source: PartsSource, scenario: Kinds, today: dt.date) -> Survey:
-    survey = source.survey(STOCK, MEANINGS)
+def _profile(source: PartsSource, scenario: Kinds, today: dt.date) -> Profile:
+    profile = source.profile(STOCK, MEANINGS)
     for role in ("quantity", "back", "status"):
-        survey.choose(role)
-    free = [each for each in survey.free if not each.says(clues.NOTES)]
-    naming = [each for each in survey.named("part") + free if scenario.are_in(each, source)]
-    survey.choose("part", (naming or [each for each in survey.named("part") if each.words])[:1])
-    for column in survey.free:
-        if column.words and (doubt := _doubt(column, survey, today)):
-            raise survey.doubt(column, *doubt)
-    return survey
+        profile.choose(role)
+    free = [each for each in profile.free if not each.says(heuristics.NOTES)]
+    naming = [each for each in profile.named("part") + free if scenario.are_in(each, source)]
+    profile.choose("part", (naming or [each for each in profile.named("part") if each.words])[:1])
+    for column in profile.free:
+        if column.words and (doubt := _doubt(column, profile, today)):
+            raise profile.refusal(column, *doubt)
+    return profile
 
 
-def _doubt(column: Column, survey: Survey, today: dt.date) -> tuple[str, str] | None:
+def _doubt(column: Column, profile: Profile, today: dt.date) -> tuple[str, str] | None:
     meanings = {_meaning(word, column.header) for word in column.words[:5000] if len(word) > 1}
-    dated = "back" in survey.roles and _all_dated(column, survey)
+    dated = "back" in profile.roles and _all_dated(column, profile)
     if meanings & {REPAIR, GONE} and not dated:
         return "says that some units are not serviceable", "status"
-    if "part" not in survey.roles and column.varies and column.says(rf"{clues.KIND}|^(p n|pn|sku)"):
-        return None if column.says(clues.SERIAL) else ("looks like a kind of part", "part")
-    if clues.is_harmless(column) or column.says(f"{_HARMLESS}|{clues.KIND}"):
+    if (
+        "part" not in profile.roles
+        and column.varies
+        and column.says(rf"{heuristics.KIND}|^(p n|pn|sku)")
+    ):
+        return None if column.says(heuristics.SERIAL) else ("looks like a kind of part", "part")
+    if heuristics.is_harmless(column) or column.says(f"{_HARMLESS}|{heuristics.KIND}"):
         return None
-    if clues.has_date_from(column, today + dt.timedelta(1)):
+    if heuristics.has_date_from(column, today + dt.timedelta(1)):
         return "holds dates to come, when units may be back", "back"
-    if (column.says(clues.STATUS) and meanings != {SHELF}) or clues.is_unexplained_flag(column):
+    if (column.says(heuristics.STATUS) and meanings != {SHELF}) or heuristics.is_unexplained_flag(
+        column
+    ):
         return "looks like a status", "status"
-    if column.is_numbers and np.nanmax(np.abs(column.numbers), initial=0) > 0:
+    if column.kind == NUMBERS and np.nanmax(np.abs(column.as_numbers), initial=0) > 0:
         return "may count units, such as those reserved or in repair", "quantity"
-    if column.is_text and "part" not in survey.roles and len(different_parts(column.words)) > 1:
+    if (
+        column.kind == TEXT
+        and "part" not in profile.roles
+        and len(different_parts(column.words)) > 1
+    ):
         return "may name different parts", "part"
     return None
 
 
-def _all_dated(column: Column, survey: Survey) -> bool:
+def _all_dated(column: Column, profile: Profile) -> bool:
     """Whether each word that a unit is away only repeats what its date says."""
-    pairs = zip(column.cells, survey.roles["back"].cells, strict=True)
+    pairs = zip(column.cells, profile.roles["back"].cells, strict=True)
     meanings = ((_meaning(word, column.header), date) for word, date in pairs)
     return all(each in (None, SHELF) or (each == REPAIR and date) for each, date in meanings)
 
 
 def _meaning(word: str, header: str) -> str | None:
-    if word_key(word) in FLAGS and clues.plain(header) == "unserviceable":
+    if word_key(word) in FLAGS and heuristics.plain(header) == "unserviceable":
         return REPAIR if FLAGS[word_key(word)] else SHELF
     for meaning, pattern in _WORDS.items():
-        if re.fullmatch(pattern, clues.plain(word)):
+        if re.fullmatch(pattern, heuristics.plain(word)):
             return meaning
-    return {FAILED: REPAIR, RUNNING: SHELF}.get(clues.condition_of(word, header) or "")
+    return {FAILED: REPAIR, RUNNING: SHELF}.get(heuristics.condition_of(word, header) or "")
 
 
 def _quantities(cells: Cells) -> np.ndarray:

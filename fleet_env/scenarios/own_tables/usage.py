@@ -10,10 +10,10 @@ import numpy as np
 from fleet_env.errors import InputError
 from fleet_env.files.tables.cells import Cells
 from fleet_env.files.tables.columns import Columns
+from fleet_env.files.tables.profile import Profile
 from fleet_env.files.tables.units import header_words, is_stated, per_day_advice, unit_of
 from fleet_env.files.tables.vocabulary import UNIT
 from fleet_env.scenarios.own_tables.kinds import ONLY, Kinds
-from fleet_env.scenarios.own_tables.survey import Survey
 
 CALENDAR_DAYS = {"days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
 _PERIODS = {
@@ -138,8 +138,8 @@ class Usage:
                 units = {"days"}
             elif _has_usual_headers(lives):
                 with suppress(InputError):  # its own reader will say
-                    ages = Survey(lives["path"], _LIVES, {}, "").named("age")
-                    named = [unit_of(each.header) for each in ages]
+                    ages = Profile(lives["path"], _LIVES, {}, "").named("age")
+                    named = [each.unit for each in ages]
                     units = set() if None in named else set(map(str, named))
             self._units[kind] = {_SAME_AS.get(unit, unit) for unit in units}
         return self._units[kind]

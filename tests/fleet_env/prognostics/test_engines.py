@@ -6,7 +6,8 @@ from fleet_env import InputError, LifeBank, load_bank, load_scenario
 from fleet_env.prognostics.engines import pipeline
 from fleet_env.prognostics.engines.cmapss import Cmapss, Engine
 from fleet_env.prognostics.engines.cnn import RulModel, TimeConvolution
-from fleet_env.prognostics.engines.features import CONDITIONS, Normaliser, windows
+from fleet_env.prognostics.engines.columns import CONDITIONS
+from fleet_env.prognostics.engines.features import Normaliser, windows
 from fleet_env.prognostics.engines.splits import hold_out
 from fleet_env.prognostics.engines.spread import Spread
 from tests.support.engines import write_data_set

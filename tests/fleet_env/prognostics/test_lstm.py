@@ -8,8 +8,8 @@ from fleet_env import InputError, LifeBank, load_bank, load_scenario
 from fleet_env.files.storage import open_archive, save_archive
 from fleet_env.prognostics.engines import SHIPPED, lstm, pipeline, recipes
 from fleet_env.prognostics.engines.cmapss import Cmapss, Engine
+from fleet_env.prognostics.engines.columns import CONDITIONS
 from fleet_env.prognostics.engines.drift import BASELINE_COLUMNS, SENSORS, Drift
-from fleet_env.prognostics.engines.features import CONDITIONS
 from fleet_env.prognostics.engines.lstm import Ensemble, LstmModel
 from fleet_env.prognostics.engines.splits import hold_out
 from fleet_env.prognostics.engines.spread import Stretch

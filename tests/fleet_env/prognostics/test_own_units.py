@@ -1,5 +1,6 @@
 """Tables of forecasts and of sensors: running units, kinds of part, units, and leaked answers."""
 
+import hashlib
 import logging
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from fleet_env import InputError, load_bank, load_scenario
 from fleet_env.prognostics.own.censoring import kaplan_meier
+from fleet_env.prognostics.sources import own_lives_digest
 
 LIVES = (200, 420, 260, 340, 480, 220, 380, 300)
 RUNNING_AT = (60, 80, 40, 100)
@@ -183,3 +185,33 @@ def test_real_sensors_are_kept_however_good(bank_of, caplog):
     assert "WARNING" not in caplog.text
     rows, truth = bank.test.days_below(90)
     assert np.sqrt(np.mean((bank.test.forecasts[rows, 0] - truth) ** 2)) < 10
+
+
+@pytest.mark.parametrize("source", ["histories", "lifetimes"])
+def test_cycles_are_one_a_day_with_a_warning_until_the_rate_is_stated(bank_of, caplog, source):
+    rows = table()
+    in_days = lengths(bank_of(rows, source))
+    rows[0] = ("unit", "cycle", "noise")
+    assert lengths(bank_of(rows, source)) == in_days
+    assert caplog.text.count("how many cycles make a day") == 1
+    assert lengths(bank_of(rows, source, per_day=1.0)) == in_days
+    assert "make a day" not in caplog.text
+
+
+def test_other_headers_and_remarks_change_no_life(bank_of):
+    rows = table(comments=lambda n, age, end: ("ok", "failed on route 9", "")[n % 3])
+    rows[0] = ("machineID", "Days in service", *rows[0][2:])
+    assert lengths(bank_of(rows)) == sorted(LIVES)
+
+
+def test_a_change_in_the_second_file_of_records_is_noticed(tmp_path):
+    (first := tmp_path / "failures.csv").write_text("days\n10\n30\n")
+    lives = {"source": "lifetimes", "path": first, "horizon": 9}
+    alone = own_lives_digest(load_scenario("engines", lives=lives))
+    assert alone == hashlib.sha256(first.read_bytes()).hexdigest()
+    scenario, found = load_scenario("engines", lives=lives | {"second_path": "running.csv"}), []
+    for age in (20, 90):
+        (tmp_path / "running.csv").write_text(f"days\n{age}\n")
+        found.append((own_lives_digest(scenario), load_bank(scenario).train.length.mean()))
+    assert found[0][0] != found[1][0]
+    assert found[0][1] < found[1][1]

@@ -2,35 +2,12 @@
 
 import datetime as dt
 import logging
-from collections import Counter
 from math import inf
 
 import pytest
 
 from fleet_env import InputError
-from fleet_env.records.options import Options
-from fleet_env.records.reading import read_records
-
-
-def records_of(tmp_path, files, **options):
-    """`files` is one text or several by name, with " / " between lines."""
-    files = {"pump.csv": files} if isinstance(files, str) else files
-    for name, text in files.items():
-        (tmp_path / name).write_text(text.replace(" / ", "\n"), encoding="utf-8")
-    return read_records([tmp_path / name for name in files], Options(**options))
-
-
-def spans(lives):
-    """How many lives ended within each pair of ages."""
-    counted = Counter()
-    for lower, upper, _, count in zip(*lives, strict=True):
-        counted[lower, upper] += count
-    return +counted
-
-
-def ended(failed, running=()):
-    return Counter([*((age, age) for age in failed), *((age, inf) for age in running)])
-
+from tests.support.records import ended, records_of, spans
 
 # Each is failures at 10 and 30, and a part that had not failed at 20.
 PLAIN = {
@@ -205,7 +182,10 @@ def test_a_doubt_is_refused_until_the_user_settles_it(tmp_path, text, remedy, op
         ("life,failed,censored / 10,1,1", "line 2: failed and censored disagree"),
         ("life,failed / 0,1", "line 2: a life that ended in failure should be above 0"),
         ("life,failed,entry / 10,1,12", "line 2: the life should end after its entry"),
-        ("bus,date,odometer / 1,2025-01-01,9 km", "line 2: odometer is '9 km'"),
+        (
+            "bus,date,odometer / 1,2025-01-01,9 km / 1,2025-02-01,12 mi",
+            "line 2: odometer is '9 km'",
+        ),
         ("life / #DIV/0! / 5 / 7", "line 2: life is '#DIV/0!'"),
         ("life,count / 10,1.5", "line 2: count should be a whole number"),
         ("unit,life / A,10 / A,10", "line 3: it is on line 2 too"),

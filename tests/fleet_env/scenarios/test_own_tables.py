@@ -274,3 +274,19 @@ def test_the_forecasts_of_one_kind_are_scored(load_kinds, cli, tmp_path):
     load_kinds(scenario=TWO_KINDS.replace("horizon = 90", "horizon = 30", 1))
     command = f"rul metrics {tmp_path / 'scenario.toml'} --json"
     assert [cli(f"{command} --part {kind}")["horizon"] for kind in ("pump", "Fan")] == [30, 90]
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"health": HEALTH.replace("bus,component", "Fleet No,Location")},
+        {"health": plus(plus(HEALTH, "Workshop", *"XYXY"), "Equipment", *"PQRS")},
+        {"stock": STOCK.replace("quantity,back", "Amount,Expected return")},
+        {"stock": plus(plus(STOCK, "#", 1, 2), "PO", 7001, 7002)},
+        {"slots": SLOTS.replace("bus,date", "Unit,Scheduled date")},
+        {"slots": plus(plus(SLOTS, "S/N", 71, 72, 72), "Last check", *["2026-01-01"] * 3)},
+        {"slots": plus(SLOTS, "Status", *["Booked"] * 3)},
+    ],
+)
+def test_other_headers_and_harmless_columns_change_nothing(load, tables):
+    assert load(**tables) == load()

@@ -2,19 +2,16 @@
 
 import json
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
 from fleet_env.errors import InputError, require_at_most
 from fleet_env.files.tables.body import below
-from fleet_env.files.tables.cells import FLAGS, MISSING, Cells
+from fleet_env.files.tables.cells import Cells
+from fleet_env.files.tables.column import Column, plain_header
 from fleet_env.files.tables.columns import IGNORE, Columns, mapped_role
-from fleet_env.files.tables.dates import looks_like_date
-from fleet_env.files.tables.numbers import looks_like_number, parse_numbers
 from fleet_env.files.tables.reading import (
     MAX_COLUMNS,
     MAX_TABLE_BYTES,
@@ -22,74 +19,11 @@ from fleet_env.files.tables.reading import (
     first_rows,
     parse_table,
 )
-from fleet_env.files.tables.sheets import candidates
-from fleet_env.files.tables.statuses import word_key
-from fleet_env.files.tables.units import header_words
-from fleet_env.files.tables.values import Unreadable
+from fleet_env.files.tables.sheets import candidates, is_split_wrongly
 from fleet_env.files.text import read_bytes
 
-_SAMPLE = 200
 
-
-@dataclass(eq=False)
-class Column:
-    """A column as it looks, before it has a role."""
-
-    header: str
-    survey: "Survey"
-
-    @property
-    def cells(self) -> list[str]:
-        return self.survey.cells.get(self.header, [])
-
-    @cached_property
-    def words(self) -> list[str]:
-        """Its distinct cells that are not empty."""
-        return [
-            each
-            for each in dict.fromkeys(self.cells)
-            if each.lower() not in MISSING and not isinstance(each, Unreadable)
-        ]
-
-    @property
-    def varies(self) -> bool:
-        return len({word_key(each) for each in self.words[:_SAMPLE]}) > 1
-
-    @property
-    def is_flag(self) -> bool:
-        return self._share(lambda word: word_key(word) in FLAGS) == 1
-
-    @property
-    def is_dates(self) -> bool:
-        return self._share(looks_like_date) >= 0.5
-
-    @property
-    def is_numbers(self) -> bool:
-        return not self.is_dates and self._share(looks_like_number) >= 0.5
-
-    @property
-    def is_text(self) -> bool:
-        return bool(self.words) and not (self.is_dates or self.is_numbers)
-
-    @cached_property
-    def numbers(self) -> np.ndarray:
-        """NaN for any other cell."""
-        return parse_numbers(self.cells, [], ",")
-
-    def says(self, pattern: str) -> bool:
-        """Whether its header, in lower case and with a space between words, holds the pattern."""
-        return bool(re.search(pattern, " ".join(header_words(self.header))))
-
-    def follows(self, other: "Column") -> bool:
-        """Whether rows that agree in `other` agree in this one too."""
-        pairs = {(a.casefold(), b) for a, b in zip(other.cells, self.cells, strict=False)}
-        return len(pairs) == len({first for first, _ in pairs})
-
-    def _share(self, fits: Callable[[str], bool]) -> float:
-        return sum(map(fits, sample := self.words[:_SAMPLE])) / max(len(sample), 1)
-
-
-class Survey:
+class Profile:
     """All the columns of a table, from which a reader chooses before it reads them.
 
     `setting` spells the user's mapping for messages, with a place for `{role}` and `{header}`.
@@ -105,9 +39,9 @@ class Survey:
         self.free: list[Column] = []
         for header in dict.fromkeys(filter(None, self._header)):
             if (role := mapped_role(header, mapping)) is None:
-                self.free.append(Column(header, self))
+                self.free.append(Column(lambda: self._cells, header))
             elif role != IGNORE:
-                self.roles[role] = Column(header, self)
+                self.roles[role] = Column(lambda: self._cells, header)
 
     def _find_header(self) -> None:
         table = self._table
@@ -116,10 +50,15 @@ class Survey:
         def score(cells: list[str]) -> tuple[int, bool]:
             names = {table.name_of(cell) for cell in cells[:1000]}
             known = 2 * len(names & {*table.required}) + len(names & {*table.optional})
+            known += sum(
+                any(self._falls_back(role, plain_header(cell)) for cell in cells[:1000])
+                for role in table.fallbacks.keys() - names
+            )
             return known, not cells[0].startswith("#")
 
         tops = first_rows(sheets, self.name)[0]
         rows = [(sheet, top, at) for sheet, top in tops for at in range(len(top))]
+        rows = [row for row in rows if not is_split_wrongly(row[0], row[1][row[2]][1])]
         self._sheet, top, at = max(rows, key=lambda row: score(row[1][row[2]][1]))
         if not score(top[at][1])[0]:
             self._parse(table)  # which says what it looked for
@@ -127,16 +66,22 @@ class Survey:
         self._header, self._body = below(top[at][1], top[at + 1 :], self._sheet)
 
     @cached_property
-    def cells(self) -> dict[str, list[str]]:
+    def _cells(self) -> Cells:
         # Rows may all stop short of the last headers. Reading the chosen columns judges that.
         width = len(self._header)
         rows = ((line, cells[:width] + [""] * (width - len(cells))) for line, cells in self._body)
         places = {header: at for at, header in enumerate(self._header) if header}
-        return as_cells(self._sheet, self._header, places, rows).columns
+        return as_cells(self._sheet, self._header, places, rows)
 
     def named(self, role: str) -> list[Column]:
         """The columns with no role yet whose headers suggest this one, if the user left it open."""
-        return [each for each in self.free if self._table.name_of(each.header) == role]
+        usual = [each for each in self.free if self._table.name_of(each.header) == role]
+        if usual or role in self.roles or role in self.mapping:
+            return usual
+        return [each for each in self.free if self._falls_back(role, each.plain)]
+
+    def _falls_back(self, role: str, plain: str) -> bool:
+        return bool(plain and re.fullmatch(self._table.fallbacks.get(role, ""), plain))
 
     def choose(self, role: str, columns: Iterable[Column] | None = None) -> Column | None:
         """Give the role to the one column that fits, by default by its header."""
@@ -159,7 +104,7 @@ class Survey:
     def advice(self, role: str, header: str) -> str:
         return self._setting.format(role=role, header=in_toml(header)[1:-1])
 
-    def doubt(self, column: Column, what: str, role: str = "") -> InputError:
+    def refusal(self, column: Column, what: str, role: str = "") -> InputError:
         """The refusal of a column with no role. `role` is the one that it may have."""
         if not self._setting:
             return InputError(f"{self.name}: the column {column.header!r} {what}; then delete it")

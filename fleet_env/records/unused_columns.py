@@ -4,29 +4,34 @@ import re
 
 import numpy as np
 
-from fleet_env.records.column import NUMBERS, TEXT, Column
-from fleet_env.records.endings import tells_of_endings
-from fleet_env.records.events import clock_role
+from fleet_env.files.tables.column import NUMBERS, TEXT, Column
+from fleet_env.records.clocks import clock_role
 from fleet_env.records.forms import HISTORIES, LIVES, LOG
-from fleet_env.records.headers import GROUP, TRUNCATION, UNRELATED
+from fleet_env.records.headers import GROUP, TOTALS, TRUNCATION, UNRELATED
+from fleet_env.records.status_words import tells_of_endings
 from fleet_env.records.table import RecordTable
 
 MOST_GROUPS = 30
 DIFFERENT_LIVES = 2  # the ratio of typical lives at which groups may be different parts
 
 
-def check_spare_columns(table: RecordTable, form: str) -> None:
+def check_unused_columns(table: RecordTable, form: str) -> None:
     if "lower" in table and "life" in table:
         raise _ask(table, table.roles["life"], "is a third age, beside lower and upper", "entry")
-    for column, role in list(table.spare.items()):
+    for column, role in list(table.unused.items()):
         if role == "status" and column.is_flag and re.match("left|interval", column.plain):
             raise _ask(table, column, "marks censoring, which the status should name in words")
         remarks = role == UNRELATED and column.kind == TEXT and form == LIVES
         if remarks and not _says_how_lives_ended(table) and tells_of_endings(column, table.options):
             raise _ask(table, column, "may say which parts failed", "status")
+        if role == TOTALS and form == LIVES and not _says_how_many_survived(table):
+            raise table.refusal(
+                f"{column.header!r} is a running total; in its place, give each age the number "
+                "that failed and the number that were suspended"
+            )
         if role == TRUNCATION and {each.lower() for each in column.sample} != {"left"}:
             raise _ask(table, column, "may mark right truncation, which is not fitted")
-        if role in ("start", "lower", "upper") and form == LIVES and "lower" not in table:
+        if role in ("start", "stop", "lower", "upper") and form == LIVES and "lower" not in table:
             raise _ask(table, column, "may be one end of an interval, or a late entry", "entry")
         if len(column.values) == 1 or role not in (None, GROUP, "part", "serial"):
             continue
@@ -47,6 +52,10 @@ def _ask(table: RecordTable, column: Column, doubt: str, *roles: str) -> Excepti
 def _says_how_lives_ended(table: RecordTable) -> bool:
     said = "status" in table.options.columns or table.options.threshold is not None
     return said or bool({"status", "reason", "failures", "lower"} & table.roles.keys())
+
+
+def _says_how_many_survived(table: RecordTable) -> bool:
+    return bool({"status", "survivors", "inspected"} & table.roles.keys())
 
 
 def _check_status(table: RecordTable, column: Column, form: str) -> None:
@@ -83,7 +92,7 @@ def _check_count(table: RecordTable, column: Column) -> None:
     """Counts are whole, some are small, and the rows that they count differ."""
     if column.kind != NUMBERS or {"count", "failures"} & table.roles.keys() or column.is_flag:
         return
-    if "count" in table.options.columns or "unit" in table:
+    if "count" in table.options.columns or "unit" in table or column.says(". (no|nr|id)$"):
         return
     if all(re.fullmatch(r"\d+([.,]0*)?", each) for each in column.sample):
         smallest = min(int(re.split("[.,]", each)[0]) for each in column.sample)
@@ -93,6 +102,8 @@ def _check_count(table: RecordTable, column: Column) -> None:
 
 def _check_groups(table: RecordTable, column: Column, form: str, role: str | None) -> None:
     if form == LOG:
+        if role == GROUP and _numbers_units_within(table, column):
+            raise _ask(table, column, "may tell apart units that share a number", "position")
         if role != GROUP and column.kind == TEXT and not _is_of_the_unit(table, column, form):
             if "part" not in table and "part" not in table.options.columns:
                 raise _ask(table, column, "may be the kind of part", "part", "position")
@@ -105,6 +116,13 @@ def _check_groups(table: RecordTable, column: Column, form: str, role: str | Non
     table.warn(_pooling(table, column, "part"))
 
 
+def _numbers_units_within(table: RecordTable, column: Column) -> bool:
+    """As when each site has a unit 1."""
+    if "unit" not in table or "1" not in table.roles["unit"].sample:
+        return False
+    return column.says("site|plant|station|line") and not column.follows(table.roles["unit"])
+
+
 def _pooling(table: RecordTable, column: Column, role: str) -> str:
     return (
         f"the {len(column.values)} values of {column.header!r} are fitted together; to tell them "
@@ -114,10 +132,7 @@ def _pooling(table: RecordTable, column: Column, role: str) -> str:
 
 def _is_of_the_unit(table: RecordTable, column: Column, form: str) -> bool:
     """It never changes within a unit, as a vehicle's model does not."""
-    if form != LOG or "unit" not in table:
-        return False
-    units = table.roles["unit"].codes
-    return len(np.unique(units * len(column.values) + column.codes)) == units.max() + 1
+    return form == LOG and "unit" in table and column.follows(table.roles["unit"])
 
 
 def _spread(table: RecordTable, column: Column) -> float:

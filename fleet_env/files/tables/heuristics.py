@@ -7,26 +7,28 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from fleet_env.files.tables.cells import FLAGS, MISSING, Cells
+from fleet_env.files.tables.column import DATES, TEXT, Column
 from fleet_env.files.tables.dates import Unclear, parse_dates
+from fleet_env.files.tables.profile import in_toml
 from fleet_env.files.tables.statuses import (
     FAILED,
     RUNNING,
     meaning_of,
+    spelt_out,
     word_key,
     yes_is_running,
 )
 from fleet_env.files.tables.units import header_words
 from fleet_env.files.tables.values import EPOCH_1900
-from fleet_env.scenarios.own_tables.survey import Column, in_toml
 
 NOTES = r"\b(notes?|comments?|remarks?|memo|bemerkung(en)?|kommentar|commentaires?|observ\w+)\b"
 SERIAL = r"serial|serien|\b(s n|sn|msn|vin|barcode|tag)\b"
 HARMLESS = (
     rf"{NOTES}|{SERIAL}|^(row|index|idx|unnamed|line|id|no|nr)\b|\b(id|no|nr|ref|code|by)$"
-    r"|cost|price|preis|\b(value|eur|usd|gbp|bin|shelf (no|number)|rack|bay|year|built|seats|wo)\b"
-    r"|supplier|vendor|manufactur|\bmake\b|model$|colou?r|owner|operator|driver|mechanic|technician"
-    r"|depot|\b(base|site|route|batch|lot|week ?day|week (no|number))\b|phone|mail|invoice"
-    r"|work ?order|warrant|insur|updated|created|modified|reorder|\bweight\b"
+    r"|cost|price|preis|\b(value|eur|usd|gbp|bin|shelf (no|number)|rack|bay|year|built|seats)\b"
+    r"|\b[wp]o\b|supplier|vendor|manufactur|\bmake\b|model$|colou?r|owner|operator|driver|mechanic"
+    r"|technician|depot|\b(base|site|route|batch|lot|week ?day|week (no|number))\b|phone|mail"
+    r"|invoice|work ?order|warrant|insur|updated|created|modified|reorder|\bweight\b"
 )
 STATUS = r"stat(us|e|ut|o)\b|condition|zustand|\betat\b|estado|serviceab|\bcond\b"
 FAILURE = r"fail|fault|broke|defe[ck]t|\b(inop\w*|aog|dead|down|u s)\b|ausf[ae]ll|ausgefallen|panne"
@@ -34,7 +36,8 @@ FORECAST = (
     r"\b(rul|ttf|eol|left|to go|due|until|verbleib\w*)\b|remain|residual|predict|forecast|progno"
     r"|\brest(lauf|leben|nutz|ant|tage)|expect|estimat|expir|to fail|end of life"
 )
-COUNT = r"\b(qty|quantit\w+|count|units|pcs|pieces|anzahl|menge|cantidad|aantal|n|number of)\b"
+COUNT = r"\b(qty|quantit\w+|count|units|pcs|pieces|anzahl|menge|cantidad|aantal|number of)\b"
+COUNT += r"|(?<!\b[sp] )\bn\b"
 KIND = r"\b(parts?|components?|kind|item|lru|module|assembly|(bau)?teil|komponente|piece|pieza)\b"
 NOT_WORKING = (
     "us|unsvc|aog|down|outof(service|order)|oos|nok|notok|not(working|running|serviceable)|bad"
@@ -69,19 +72,23 @@ def shows_failure(column: Column) -> bool:
 
 def is_unexplained_flag(column: Column) -> bool:
     """Yes for some rows and not for others."""
-    gaps = any(cell.lower() in MISSING for cell in column.cells)
-    return column.is_flag and (column.varies or gaps) and not column.says(HARMLESS)
+    return (
+        column.is_flag and (column.varies or bool(column.blank.any())) and not column.says(HARMLESS)
+    )
 
 
 def is_harmless(column: Column) -> bool:
     """A `batch code` is, and a `fault code` is not."""
-    return column.says(HARMLESS) and (
+    if column.header == "#" or (column.numbers_rows and column.says(r"^(seq|sr|sl|ser|num)\\b")):
+        return True
+    where = column.kind == TEXT and column.says(r"^(workshop|garage|hangar|station|location)$")
+    return (where or column.says(HARMLESS)) and (
         column.says(rf"{NOTES}|warrant|insur|\bby$") or not column.says(f"{STATUS}|{FAILURE}")
     )
 
 
 def has_date_from(column: Column, day: dt.date) -> bool:
-    for word in column.words[:5000] if column.is_dates else ():
+    for word in column.words[:5000] if column.kind == DATES else ():
         # Either order of day and month will do, and a second date settles it.
         for example in ("31/1/2000", "1/31/2000"):
             try:
@@ -106,9 +113,9 @@ def read_words(
         cells.headers.get("status"),
     )
     theirs, found = {word_key(word): meaning for word, meaning in mapping.items()}, {}
-    for word in dict.fromkeys(words):
+    for word, full in spelt_out(words, header or "").items():
         blank = word.lower() in MISSING
-        found[word] = theirs.get(word_key(word)) or ("" if blank else usual(word, header or ""))
+        found[word] = theirs.get(word_key(word)) or ("" if blank else usual(full, header or ""))
         if found[word] is None:
             raise cells.fault(
                 words.index(word),
