@@ -18,13 +18,9 @@ from fleet_env.decisions.outlook import (
 )
 from fleet_env.decisions.ranking import ranked_part, slot_wait
 from fleet_env.decisions.summary import Summary, of_kind
-from fleet_env.fleet.observation import Layout
-from fleet_env.fleet.scenario import FleetScenario
-from fleet_env.fleet.state import NO_LIMIT, NONE, Record
-from fleet_env.fleet.world import rates_and_limits
+from fleet_env.fleet.state import NONE, Record
 from fleet_env.prognostics.distribution import SDS_TO_QUANTILE
-from fleet_env.prognostics.sources import load_banks
-from fleet_env.runtime.compilation import as_record, kernel
+from fleet_env.runtime.compilation import kernel
 
 LIMIT = 4.0  # every feature is within plus and minus this
 MEMORY_DAYS = (3.0, 10.0, 40.0)
@@ -58,41 +54,6 @@ _SLOT_RIVAL_COUNT, _SPARE_COUNT = len(_SLOT_RIVALS), len(_SPARES)
 _OTHER_RUL, _OTHER_RISK, _LEAST_LEFT = map(
     FEATURES.index, ("other_rul", "other_risk", "others_life_left_least")
 )
-
-
-def constants_of(scenario: FleetScenario) -> np.ndarray:
-    """(kind, aircraft): the train split's mean life, and costs as multiples of a replacement."""
-    costs, age_scale, tables = scenario.costs, Layout(scenario).fields["age"].scale, []
-    for kind, bank in zip(scenario.part_kinds.values(), load_banks(scenario), strict=True):
-        own = kind.costs
-        unit = (
-            own.replacement or max(*own.model_dump().values(), *costs.model_dump().values()) or 1.0
-        )
-        life = np.minimum(bank.train.length, kind.limit_days + 1).mean()
-        record = as_record(
-            i8={"most_waste": NO_LIMIT},
-            f8={
-                "mean_life": life,
-                "banked_life": life,
-                "shortest_life": life,  # of the aircraft's kinds
-                "day_price": own.replacement,  # of the life that it uses in a day
-                "age_scale": age_scale,
-                "unit": unit,
-                "own_slot": costs.own_slot / unit,
-                "generic_slot": costs.generic_slot / unit,
-                "failure": (own.failed_extra + costs.unscheduled_visit) / unit,
-                "lease": (own.lease + own.lease_day * kind.repair_days / 2) / unit,
-                "aog_day": costs.aog_day / unit,
-            },
-        )
-        tables.append(record.repeat(scenario.aircraft))
-        tables[-1]["mean_life"] /= rates_and_limits(scenario, kind)[0]
-    constants = np.array(tables)
-    constants["shortest_life"] = shortest = constants["mean_life"].min(axis=0)
-    # A part can wait for a visit that a shorter-lived kind needs, and so waste less of its life.
-    constants["most_waste"] = np.where(constants["mean_life"] > shortest, shortest / 2, NO_LIMIT)
-    constants["day_price"] /= constants["mean_life"]
-    return constants
 
 
 @kernel

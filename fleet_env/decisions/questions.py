@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleet_env.decisions.features import MEMORY_DAYS, constants_of, describe
+from fleet_env.decisions.constants import constants_of
+from fleet_env.decisions.features import MEMORY_DAYS, describe
 from fleet_env.decisions.ranking import (
     most_urgent_kind,
     rank_fleet,

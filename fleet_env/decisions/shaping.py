@@ -10,7 +10,7 @@ from fleet_env.decisions.questions import View
 from fleet_env.decisions.ranking import room_in_closing_slot
 from fleet_env.decisions.summary import of_kind
 from fleet_env.fleet.bookings import day_entry, room
-from fleet_env.fleet.state import LEAVE, NO_SLOT, NONE, REPLACE_TODAY, Record, State
+from fleet_env.fleet.state import LEAVE, NO_LIMIT, NO_SLOT, NONE, REPLACE_TODAY, Record, State
 from fleet_env.fleet.world import World
 from fleet_env.runtime.compilation import kernel
 
@@ -84,8 +84,13 @@ def _in_store(
                 # A new part's life is charged as it ages, so that it weighs on no single answer.
                 waste, oldest = waste + min(left, age, most_waste), max(oldest, age)
                 left_failed += part.fails_on < day
-        # The next visit is likewise charged as the first part to need it ages.
-        due = max(due, oldest - (constants.mean_life - constants.shortest_life))
+        # The next visit is likewise charged as the shortest-lived kind ages, or as another's
+        # need comes nearer than that.
+        if constants.can_wait:
+            days_left = _needs_work_on(kind, parts, actions) - today
+            due = max(due, 1 - days_left / constants.visit_days)
+        else:
+            due = max(due, oldest / constants.mean_life)
         cost += constants.day_price * waste + kind.failed_extra_cost * failures
         if left_failed and kind.replace_on_failure:
             trouble += left_failed * (kind.failed_extra_cost + rules.unscheduled_visit_cost)
@@ -93,9 +98,30 @@ def _in_store(
             # All but one of the redundant parts may stay failed for good, and then cost nothing.
             cost += kind.failed_extra_cost * max(0, left_failed - max(0, kind.redundancy - 1))
             trouble += rules.aog_day_cost * _days_grounded(kind, parts, actions, today, next_slot)
-    visits = own + min(due / view.constants[0, tail].shortest_life, 1)
-    cost += rules.own_slot_cost * visits + rules.generic_slot_cost * generic
+    cost += rules.own_slot_cost * (own + min(due, 1)) + rules.generic_slot_cost * generic
     return cost + (min(trouble, rules.generic_slot_cost) if rules.generic_aircraft else trouble)
+
+
+@kernel
+def _needs_work_on(kind: Record, parts: np.ndarray, actions: np.ndarray) -> int:
+    """The day on which a kind's unplanned parts will have used up its redundancy."""
+    first, tolerated = NO_LIMIT, 0 if kind.replace_on_failure else kind.redundancy - 1
+    for position in range(kind.first, kind.stop):
+        part = parts[position]
+        is_left = part.booked_on == NONE and actions[position] == LEAVE
+        if is_left and part.fails_on < first:
+            failed = _failed_by(kind, parts, actions, part.fails_on) if tolerated > 0 else 1
+            first = part.fails_on if failed > tolerated else first
+    return first
+
+
+@kernel
+def _failed_by(kind: Record, parts: np.ndarray, actions: np.ndarray, day: int) -> int:
+    failed = 0
+    for position in range(kind.first, kind.stop):
+        part = parts[position]
+        failed += part.booked_on == NONE and actions[position] == LEAVE and part.fails_on <= day
+    return failed
 
 
 @kernel
@@ -106,11 +132,7 @@ def _days_grounded(
     for position in range(kind.first, kind.stop):
         part = parts[position]
         if part.fails_on < until and part.booked_on == NONE and actions[position] == LEAVE:
-            failed = 0
-            for at in range(kind.first, kind.stop):
-                other = parts[at]
-                is_left = other.booked_on == NONE and actions[at] == LEAVE
-                failed += is_left and other.fails_on <= part.fails_on
+            failed = _failed_by(kind, parts, actions, part.fails_on)
             if failed >= kind.redundancy:
                 grace = kind.grace_days if failed == kind.redundancy else 0
                 first = min(first, part.fails_on + 1 + grace)
