@@ -1,5 +1,6 @@
 """The frame of an HTML page. It loads nothing from elsewhere, and holds no script."""
 
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from fleet_env.files.storage import write_atomically
 
 STYLE = """
+time { white-space: nowrap }
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c1e21; background: white;
        max-width: 60rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
 img { width: 100% }
@@ -34,9 +36,14 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], css_class: str =
     """Cells are text. Each carries its column's title, for a style that stacks them."""
     titles, lines = [*map(escape, header)], []
     for label, *cells in rows:
-        pairs = zip(titles[1:], map(escape, cells), strict=True)
+        pairs = zip(titles[1:], map(_cell, cells), strict=True)
         rest = "".join(f'<td data-title="{title}">{cell}</td>' for title, cell in pairs)
         lines.append(f"<tr><th>{escape(label)}</th>{rest}</tr>")
     top = "".join(f"<th>{title}</th>" for title in titles)
     whole = f"<table><thead><tr>{top}</tr></thead><tbody>{''.join(lines)}</tbody></table>"
     return f'<div class="{css_class}">{whole}</div>'
+
+
+def _cell(text: str) -> str:
+    """A date is kept on one line."""
+    return re.sub(r"\d{4}-\d\d-\d\d", r"<time>\g<0></time>", escape(text))

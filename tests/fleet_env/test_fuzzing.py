@@ -4,6 +4,7 @@ import gzip
 import shutil
 import tomllib
 from functools import partial
+from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
@@ -21,7 +22,10 @@ from tests.support.mutations import as_toml, mutate_bytes, mutate_rows, mutate_v
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
 
-SCENARIOS = BUILT_IN | {"template": TEMPLATE / "scenario.toml"}
+SCENARIOS = BUILT_IN | {
+    "template": TEMPLATE / "scenario.toml",
+    "version 2": Path(__file__).parents[1] / "fixtures/scenario-2/scenario.toml",
+}
 randoms = st.randoms(use_true_random=True)
 
 
@@ -56,9 +60,14 @@ def test_a_mutated_scenario_runs_or_is_refused(folder, short_lives, name, random
         path.write_text(as_toml(values))
     try:
         scenario = load_scenario(path)
-        if scenario.kind == "fleet" and scenario.lives.source in ("cooling", "brakes"):
-            quick = {"source": "file", "path": short_lives}  # a bank takes seconds to simulate
-            scenario = load_scenario(scenario, lives=quick, system={"initial_age": [0, 9]})
+        for kind, values in getattr(scenario, "part_kinds", {}).items():
+            if values.lives.source in ("cooling", "brakes"):
+                lives = {"source": "file", "path": short_lives}  # a bank takes seconds to simulate
+                young = {"initial_age": [0, 9]}
+                quick = {"lives": lives, "system": young}
+                if scenario.version == 2:
+                    quick = {"parts": {kind: {"lives": lives} | young}}
+                scenario = load_scenario(scenario, **quick)
         sound = scenario.aircraft > 200 or np.isfinite(play_some_days(scenario)).all()
     except InputError as error:
         sound = str(error).startswith((str(folder.parent), "scenario ", "'"))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleet_env.prognostics.engines.features import CONDITIONS
+from fleet_env.prognostics.engines.columns import CONDITIONS
 
 
 def invented_table(lengths, seed=0, conditions=1):
