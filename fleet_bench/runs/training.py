@@ -61,6 +61,8 @@ def closing_benchmark(
     scenario = next(iter(runs.values())).scenario
     test = load_scenario(scenario, split="test")
     baselines = usual_agents(test, shipped=False)
+    if "separate" in baselines:  # `lookahead` is level with the joint program, and far quicker
+        baselines = ["separate", "lookahead"]
     if isinstance(scenario, FleetScenario) and scenario.health:
         # Training is only worth it if it beats the agent that `plan` would use.
         baselines = list(dict.fromkeys([*baselines, cheapest_agent(scenario, workers)]))

@@ -213,6 +213,8 @@ class KindsScenario(FleetScenario):
         values["system"] = System(**{key: getattr(kind, key) for key in System.model_fields})
         values["costs"] = Costs(**dict(self.costs), **dict(kind.costs))
         values["version"], values["start"] = 1, self.start and self.start.of(name)
+        if len(self.part_tables) > 1:  # the agents' settings are for the whole aircraft
+            values["agents"] = {key: self.agents[key] for key in self.agents.keys() & {"custom"}}
         return OneKindScenario(**values)
 
 

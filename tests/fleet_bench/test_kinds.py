@@ -53,3 +53,27 @@ def test_each_aircraft_sees_every_kinds_spares_and_pays_its_share():
     assert (rewards["aircraft_4"], sum(rewards.values())) == (-4, reward)  # in the generic slot
     np.testing.assert_equal(seen["aircraft_0"][-87:], whole[-87:])
     assert one.layout.read(whole).returns.sum(axis=1).tolist() == [0, 0, 1]
+
+
+def test_one_kind_can_be_benchmarked_by_itself():
+    alone = load_scenario("airline", days=60, split="test").only("cooling")
+    assert benchmark(alone, ["milp", "lookahead"], episodes=1, workers=1)["agents"].keys() == {
+        "milp",
+        "lookahead",
+    }
+
+
+def test_a_stock_learner_trains_and_is_shown_beside_separate(cli):
+    small = "--set aircraft=3 --set days=120 --set agents.sb3-ppo.n_envs=4 --workers 1 --json"
+    result = cli(f"train airline --algo sb3-ppo --steps 400 --episodes 2 --out run {small}")
+    assert list(result["agents"]) == ["separate", "lookahead", "run"]
+    assert result["agents"]["run"]["metrics"]["rejected_actions"]["mean"] == 0
+
+
+def test_joint_agents_beat_separate_planners():
+    scenario = load_scenario("airline", days=600, split="test")
+    agents = benchmark(scenario, ["separate", "lookahead", "sb3-ppo"], episodes=2, workers=1)[
+        "agents"
+    ]
+    costs = {name: each["metrics"]["cost"]["mean"] for name, each in agents.items()}
+    assert max(costs["lookahead"], costs["sb3-ppo"]) < 0.95 * costs["separate"]
