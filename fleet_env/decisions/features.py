@@ -72,7 +72,7 @@ def describe(
         if kind != fleet.kind:
             other = of_kind(whole, kind)
             _add_other_kind(other, all_constants[kind, tail], constants.mean_life, index, seen, row)
-    at = put(row, at, fleet.accepted > 0)
+    at = put(row, at, fleet.paid)
     at = put(row, at, 1 if fleet.generic else soft(aircraft.own_room - fleet.accepted - 1))
     gap = slot_wait(rules, seen, tail, aircraft.later) - rules.notice_days * (1 - fleet.generic)
     at = put(row, at, 2 * soft(10 * gap / constants.mean_life))
@@ -91,7 +91,7 @@ def describe(
     at += _SPARE_COUNT
     visit = constants.generic_slot if fleet.generic else constants.own_slot
     lease = constants.lease * rules.watch_spares
-    unpaid = visit * (fleet.accepted == 0)
+    unpaid = visit * (1 - fleet.paid)
     for cost in (unpaid, constants.failure, constants.generic_slot, lease, constants.aog_day):
         at = put(row, at, 2 * cost / (2 + cost))
     limit = np.float32(LIMIT)

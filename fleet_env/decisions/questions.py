@@ -89,7 +89,7 @@ def _choose_kind(whole: Summary, index: int) -> bool:
     for kind in range(len(whole.aircraft)):
         aircraft = whole.aircraft[kind, index, fleet.tail]
         has_room = fleet.generic or fleet.accepted < aircraft.own_room
-        is_open = aircraft.rank < aircraft.unbooked and (aircraft.leads or fleet.accepted > 0)
+        is_open = aircraft.rank < aircraft.unbooked and (aircraft.leads or fleet.paid)
         if has_room and is_open and aircraft.urgency < least:
             fleet.kind, least = kind, aircraft.urgency
     return least < np.inf
@@ -99,6 +99,7 @@ def _choose_kind(whole: Summary, index: int) -> bool:
 def _offer_own_slot(whole: Summary, index: int, seen: np.ndarray) -> None:
     fleet = whole.fleets[index]
     fleet.generic, fleet.accepted = 0, 0
+    fleet.paid = whole.aircraft[0, index, fleet.tail].has_visit
     room = room_in_closing_slot(of_kind(whole, 0), index, seen, fleet.tail)
     first = most_urgent_kind(whole, index, fleet.tail)
     for kind in range(len(whole.aircraft)):
@@ -112,7 +113,7 @@ def _offer_own_slot(whole: Summary, index: int, seen: np.ndarray) -> None:
 @kernel
 def _offer_generic_slot(whole: Summary, index: int, seen: np.ndarray) -> None:
     fleet = whole.fleets[index]
-    fleet.generic, fleet.accepted = 1, 0
+    fleet.generic, fleet.accepted, fleet.paid = 1, 0, False
     for kind in range(len(whole.aircraft)):
         aircraft = whole.aircraft[kind, index, fleet.tail]
         rules = whole.rules[kind, 0]
@@ -133,7 +134,7 @@ def record_answer(whole: Summary, index: int, seen: np.ndarray, yes: bool) -> No
         last_alike = aircraft.failed if aircraft.rank < aircraft.failed else aircraft.unbooked
         aircraft.rank = last_alike if rules.skip else aircraft.rank + 1
         return
-    position, is_first = summary.order[index, tail, aircraft.rank], fleet.accepted == 0
+    position, is_first = summary.order[index, tail, aircraft.rank], not fleet.paid
     if fleet.generic:
         summary.actions[index, tail, position] = REPLACE_TODAY
         fleet.generic_left -= is_first
@@ -141,7 +142,7 @@ def record_answer(whole: Summary, index: int, seen: np.ndarray, yes: bool) -> No
         summary.actions[index, tail, position] = aircraft.closing + 1
         fleet.visits_left -= is_first
         fleet.tasks_left -= 1
-    fleet.accepted += 1
+    fleet.accepted, fleet.paid = fleet.accepted + 1, True
     take_spares(summary, index, 1)
     rank_parts(summary, index, seen, tail)  # which moves the next part up to this rank
     for kind in range(len(whole.rules) * is_first):

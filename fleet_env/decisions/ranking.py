@@ -24,6 +24,8 @@ def rank_fleet(whole: Summary, index: int, seen: np.ndarray) -> None:
         whole.spares[kind, index].claimed = 0
     if len(whole.memory_rates):
         _remember(whole, index, seen)
+    if rules.starts_booked:
+        _count_older_bookings(whole, index, seen)
     for tail, aircraft in enumerate(whole.aircraft[0, index]):
         needs_a_look = not rules.skip
         for kind in range(kinds):
@@ -42,6 +44,19 @@ def rank_fleet(whole: Summary, index: int, seen: np.ndarray) -> None:
 
 
 @kernel
+def _count_older_bookings(whole: Summary, index: int, seen: np.ndarray) -> None:
+    """Only those of the first morning can be in a slot that closes today."""
+    rules, fleet = whole.rules[0, 0], whole.fleets[index]
+    for tail, aircraft in enumerate(whole.aircraft[0, index]):
+        tasks, first = 0, rules.at_booking_wait + tail * rules.all_components
+        for stored in seen[first : first + rules.all_components]:
+            tasks += np.rint(stored * rules.known_days) == rules.notice_days
+        aircraft.has_visit = tasks > 0
+        fleet.tasks_left -= tasks
+        fleet.visits_left -= tasks > 0
+
+
+@kernel
 def ranked_part(summary: Summary, index: int, tail: int, rank: int) -> int:
     """Its entry in an action, and in each field of the observation."""
     return tail * summary.rules[0].all_components + summary.order[index, tail, rank]
@@ -56,7 +71,7 @@ def _first_part(rules: Record, tail: int) -> int:
 def room_in_closing_slot(summary: Summary, index: int, seen: np.ndarray, tail: int) -> int:
     """How many parts an aircraft could still put in its slot that closes today."""
     rules, fleet, aircraft = summary.rules[0], summary.fleets[index], summary.aircraft[index, tail]
-    if aircraft.closing == NONE or not fleet.visits_left:
+    if aircraft.closing == NONE or not (fleet.visits_left or aircraft.has_visit):
         return 0
     stored = seen[rules.at_slot_room + tail * rules.columns + aircraft.closing]
     return min(round(stored * rules.all_components), fleet.tasks_left)
@@ -202,7 +217,7 @@ def _count_spares(summary: Summary, index: int, seen: np.ndarray) -> None:
     spares.shelf = _count(seen[rules.at_stock], rules.pool)
     spares.leased = _count(seen[rules.at_leased], rules.pool)
     supply[0] = spares.shelf - spares.leased
-    for tail in range(summary.queue.shape[1] if rules.notice_days else 0):
+    for tail in range(summary.queue.shape[1] if rules.notice_days or rules.starts_booked else 0):
         for part in range(_first_part(rules, tail), _first_part(rules, tail) + rules.components):
             supply[0] -= seen[rules.at_booking_wait + part] < 1
     returns = seen[rules.at_returns :]

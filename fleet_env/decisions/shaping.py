@@ -144,7 +144,8 @@ def _leases_in_store(world: World, state: State, view: View, index: int, number:
     """New leases for the planned work, and the rent until repaired units end them all."""
     kind, pool = world.kinds[number], state.pools[index, number]
     planned = view.summary.spares[number, index].claimed
-    for parts in state.parts[index, : state.parts.shape[1] * (world.rules[0].notice_days > 0)]:
+    has_bookings = world.rules[0].notice_days > 0 or view.summary.rules[0, 0].starts_booked > 0
+    for parts in state.parts[index, : state.parts.shape[1] * has_bookings]:
         for position in range(kind.first, kind.stop):
             planned += parts[position].booked_on != NONE
     short, days = planned + pool.leased - pool.stock, 0

@@ -21,6 +21,7 @@ FLEET = np.dtype(
         ("kind", "i8"),  # its kind of part
         ("generic", "i8"),  # whether it is about the generic slot
         ("accepted", "i8"),  # parts that this visit has taken so far
+        ("paid", "i8"),  # whether it has any, those of an older booking included
     ]
 )
 SPARES = np.dtype([("claimed", "i8"), ("shelf", "f8"), ("leased", "f8")])  # after today's claims
@@ -36,6 +37,7 @@ AIRCRAFT = np.dtype(
         ("spread", "f8"),  # of its first working part's forecast: from the 5% quantile to it
         ("urgency", "f8"),  # the margin, in a form that compares between kinds of part
         ("least_urgency", "f8"),  # of all its kinds, in the first kind's record
+        ("has_visit", "i8"),  # whether the closing slot has a booking; in that record too
         ("own_room", "i8"),  # set on its turn: 0 means the generic slot
         ("rank", "i8"),  # of the part to ask about next
         ("leads", "i8"),  # whether that is asked even while the visit has no other part
@@ -140,6 +142,9 @@ def _rules(
         "grace_days": as_number(kind.grace_days),
         "repair_days": kind.repair_days,
         "notice_days": slots.notice_days,
+        "starts_booked": any(
+            row.booked for row in (scenario.start.health if scenario.start else [])
+        ),
         "tasks_per_day": as_number(slots.tasks_per_day),
         "aircraft_per_day": as_number(slots.aircraft_per_day),
         "generic_aircraft": 0 if no_generic else as_number(slots.generic_aircraft),

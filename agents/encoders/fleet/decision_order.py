@@ -130,7 +130,7 @@ def commit(
         if aircraft.own_room:
             action = aircraft.closing + 1
             fleet.tasks_left -= good + bad
-            fleet.visits_left -= 1
+            fleet.visits_left -= 1 - aircraft.has_visit
             if not (fleet.tasks_left and fleet.visits_left):
                 displaced[index, tail] = _risk_of_next_in_line(summary, index)
         else:

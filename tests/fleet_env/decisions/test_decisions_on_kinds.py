@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 from fleet_env import DecisionPolicy, load_bank, load_scenario
+from fleet_env.fleet.env import FleetEnv
 from fleet_env.fleet.observation import Layout
 from fleet_env.rollout import play
 from tests.support.decisions import NAMES, asked, by_hash, episode, make
-from tests.support.kinds import as_version_2, fleet_of, random_kinds, weibull_kind
+from tests.support.kinds import TODAY, as_version_2, fleet_of, random_kinds, weibull_kind
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -86,3 +87,30 @@ def test_shaping_ranks_policies_as_the_cost_does_at_any_rate_of_use():
         steps = episode(make(scenario), lambda x, level=level: x[:, risk] > level)
         gap = steps[-1][3]["metrics"]["cost"] / 10_000 + sum(step[2] for step in steps)
         assert gap == pytest.approx(lives, rel=0.06)
+
+
+@pytest.mark.parametrize(
+    ("limit", "expected"),
+    [
+        ({"tasks_per_day": 2}, [[1, 0], [0, 0], [0, 0]]),
+        ({"aircraft_per_day": 2}, [[1, 1], [0, 0], [1, 0]]),
+        ({"aircraft_per_day": 1}, [[0, 0], [0, 0], [1, 0]]),
+    ],
+)
+def test_a_booking_of_the_first_morning_takes_its_room_and_has_paid_for_its_visit(limit, expected):
+    health = [
+        {"aircraft": name, "part": part, "component": "main", "age": age}
+        for name, age in (("A", 90), ("B", 60), ("C", 30))
+        for part in ("pump", "fan")
+    ]
+    health[-1]["booked"] = TODAY
+    slots = {"spacing": "calendar", "calendar": {x: [TODAY] for x in "ABC"}, "generic_aircraft": 0}
+    parts = {"pump": weibull_kind(3, 100), "fan": weibull_kind(3, 120)}
+    start = {"date": TODAY, "health": health}
+    scenario = fleet_of(parts, aircraft=3, days=1, slots=slots | limit, start=start)
+    env, yeses = FleetEnv(scenario), np.sum(expected)
+    actions, questions = asked(scenario, (env.reset(seed=0)[0][None], None), *[1] * yeses)
+    assert actions == expected
+    assert questions[-1]["visit_paid"] == expected[2][0]
+    metrics = env.step(np.ravel(actions))[4]["metrics"]
+    assert (metrics["rejected_actions"], metrics["replacements"]) == (0, yeses + 1)
