@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from agents.catalogue import ALGORITHMS, learner_settings
+from agents.files import shipped_weights
 from agents.weights import PPO_AGENTS, find_weights, read_weights, shipped_agents
 from baselines.answers import CONTROLS
 from baselines.catalogue import TUNED, make_baseline, recipes, require_fitting_kinds, settings_of
@@ -28,7 +29,10 @@ Agents = Agent | Sequence[Agent] | Mapping[str, Agent]
 
 def agent_names(scenario: Scenario) -> list[str]:
     """Those that run on any size of the scenario."""
-    unfit = {*ONE_SIZE_ONLY, *PPO_AGENTS * (len(getattr(scenario, "part_kinds", ())) > 1)}
+    unfit = {*ONE_SIZE_ONLY, *PPO_AGENTS}
+    with suppress(InputError):
+        shipped_weights(scenario)
+        unfit -= {*PPO_AGENTS}
     shipped = [name for name in shipped_agents(scenario.name) if name not in unfit]
     return [*recipes(scenario), *shipped]
 

@@ -121,9 +121,12 @@ def test_another_planner_can_take_over_milp(cli):
 
 def test_list_names_what_the_other_commands_take(cli):
     names = cli("list --json")
-    assert names["scenarios"] == ["brakes", "cooling", "dispatch", "engines", "lifecycle"]
+    papers = ["brakes", "cooling", "dispatch", "engines", "lifecycle"]
+    solved = ["one-part", "two-kinds", "two-parts"]
+    assert names["scenarios"] == sorted(["airline", *papers, *solved])
+    own = {name: {"milp-tuned", "ppo"} for name in papers} | {name: {"optimal"} for name in solved}
+    own |= {"lifecycle": {"heuristic-tuned", "ppo"}, "airline": {"separate", "sb3-ppo"}}
     for scenario, agents in names["agents"].items():
-        tuned = "heuristic-tuned" if scenario == "lifecycle" else "milp-tuned"
-        assert {"milp", tuned, "corrective", "random", "ppo"} < set(agents)
+        assert {"milp", "corrective", "random", *own[scenario]} < set(agents)
         line = f"benchmark {scenario} --set days=9 --episodes 1 --workers 1 --json --agents"
         assert list(cli(line, ",".join(agents))["agents"]) == agents
