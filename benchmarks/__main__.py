@@ -2,9 +2,10 @@
 
 import argparse
 import sys
-from importlib import import_module
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
-from benchmarks.measure import Row, rounded
+from benchmarks.report import report
 
 GROUPS = ("stepping", "scaling", "starting", "training", "milp", "particle_filter", "records")
 
@@ -15,22 +16,13 @@ def main() -> None:
     groups = parser.parse_args().groups or GROUPS
     if unknown := set(groups) - set(GROUPS):
         parser.error(f"no group {min(unknown)!r}; choose from {', '.join(GROUPS)}")
-    print("| work | ours | baseline | median (range) | target |\n" + "| --- " * 5 + "|")
+    print("| work | ours | baseline | median (range) | target |\n" + "| --- " * 5 + "|", flush=True)
     missed = False
     for group in groups:
-        for row in import_module(f"benchmarks.{group}").measure():
-            print(_line(row), flush=True)
-            missed |= row.missed
+        # A command's peak memory starts at its parent's, so no group may follow another's.
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            missed |= process.submit(report, group).result()
     sys.exit(missed)
-
-
-def _line(row: Row) -> str:
-    spread = f" ({rounded(min(row.values))} to {rounded(max(row.values))})"
-    limits = (("at least", row.at_least), ("at most", row.at_most))
-    target = " ".join(f"{words} {limit:g}{row.unit}" for words, limit in limits if limit)
-    figure = f"{rounded(row.value)}{row.unit}{spread * (len(row.values) > 1)}"
-    cells = (row.work, row.ours, row.baseline, figure, target)
-    return f"| {' | '.join(cells)}{', **missed**' * row.missed} |"
 
 
 if __name__ == "__main__":
