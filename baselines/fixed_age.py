@@ -28,4 +28,6 @@ class FixedAge(Scheduler):
         slots = self.scenario.slots
         # Wait until the slots on both sides of that day are listed. A booking is never moved.
         in_reach = days_left < min(slots.known_days, slots.notice_days + 2 * slots.usual_gap)
+        # Where few are listed, one that is not may still be the nearest.
+        in_reach &= days_left <= seen.slot_wait[..., -1:] + slots.usual_gap / 2
         return np.where(in_reach & np.isinf(seen.booking_wait), days_left, np.inf)

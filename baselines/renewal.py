@@ -70,7 +70,7 @@ def best_threshold(
     """The cheapest rule that replaces a part once its `signal` is below a level.
 
     Each replacement pays `visit` on top of its price. With `waits`, it is in the next slot that can
-    be booked, and else in the slot that is nearest.
+    be booked. Without, the signal is minus the age, and it is in the slot that is nearest.
     """
     (kind,), slots = scenario.part_kinds.values(), scenario.slots
     levels = np.unique(np.linspace(signal.min(), signal.max(), THRESHOLDS).round())
@@ -81,6 +81,8 @@ def best_threshold(
     above = np.searchsorted(levels, lows + 1e-6, side="right")
     np.minimum.at(flagged_at, (history.life, above), history.age)
     flagged_at = np.minimum.accumulate(flagged_at, axis=1)[:, :-1, None]
+    if not waits:  # the day is known beforehand, also for a life that ends before it
+        flagged_at = np.broadcast_to(1 - levels[:, None], flagged_at.shape)
     rate = kind.rates(scenario.aircraft_names).mean()
     spread = WAITS * (slots.usual_gap - 1)
     delays = rate * (slots.notice_days + spread if waits else spread - spread.mean())
