@@ -9,8 +9,10 @@ from pathlib import Path
 from agents.files import SHIPPED, policy_file, read_policy, shipped_weights
 from agents.sb3 import network
 from agents.sb3.model_zip import read_model
+from agents.settings import ONE_KIND_ONLY
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.files.storage import has_format
+from fleet_env.fleet.scenario import FleetScenario, as_one_kind
 
 PPO_AGENTS = ("ppo", "ppo-1", "ppo-2")  # by training seed
 MODEL_PREFIX = "sb3:"
@@ -52,6 +54,8 @@ def read_weights(agent: str, file: Path, scenario: Scenario) -> Callable[[Scenar
     if has_format(file, network.FORMAT):
         return network.Network.load(file)
     read_policy(file)  # a faulty file is refused without waiting for torch
+    if isinstance(scenario, FleetScenario):
+        as_one_kind(scenario, ONE_KIND_ONLY)  # which is no fault of the file
     from agents.policy import TrainedPolicy
 
     policy = TrainedPolicy.load(scenario, file)

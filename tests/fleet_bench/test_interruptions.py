@@ -82,6 +82,7 @@ def read_everything(folder):
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 @pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.long
 def test_a_run_that_is_killed_anywhere_resumes(cli, name):
     line, visits = f"{COMMANDS[name]} --workers 1 --out", Counter()
     whole = without_times(cli(line, "whole"))

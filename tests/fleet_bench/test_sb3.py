@@ -67,6 +67,7 @@ def test_a_run_holds_an_ordinary_model_that_acts_as_the_run_does(cli, algo):
 
 
 @pytest.mark.parametrize("algo", ALGOS)
+@pytest.mark.long
 def test_each_of_several_seeds_equals_that_seed_trained_alone(cli, algo):
     line = f"{small(algo)} --steps 1500 --episodes 0 --workers 1"
     both, alone = cli(f"{line} --seeds 1,2 --out both"), cli(f"{line} --seed 2 --out alone")

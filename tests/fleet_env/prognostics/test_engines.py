@@ -88,6 +88,7 @@ def test_the_shipped_bank_matches_the_papers_engines():
     ("subset", "published"),
     [("FD001", 12.22), ("FD002", 15.07), ("FD003", 12.72), ("FD004", 18.10)],
 )
+@pytest.mark.long
 def test_the_shipped_models_are_no_more_than_a_cycle_worse_than_the_papers(
     cmapss_dir, subset, published
 ):

@@ -127,6 +127,7 @@ def test_the_shipped_bank_has_the_cnns_lives_and_better_forecasts(split):
 @pytest.mark.parametrize(
     ("subset", "target"), [("FD001", 11.5), ("FD002", 13.0), ("FD003", 11.5), ("FD004", 14.0)]
 )
+@pytest.mark.long
 def test_the_shipped_ensemble_meets_its_rmse_target(cmapss_dir, subset, target):
     assert nasa_scores(cmapss_dir, subset)["rmse_capped"] <= target
 
