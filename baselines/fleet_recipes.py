@@ -17,6 +17,7 @@ from baselines.priority import PriorityRules
 from baselines.recipe import Recipe
 from baselines.reliability.policy import MAX_COMPONENTS, ReliabilityMilp, ReliabilitySettings
 from baselines.renewal import age_defaults, alarm_defaults
+from baselines.rule.policy import Rule, RuleSettings
 from baselines.settings import AgeSettings
 from fleet_env import InputError, Policy
 from fleet_env.errors import suggest
@@ -27,6 +28,7 @@ PLANNERS = ("reliability", "alarm", "grouping", "joint")
 
 def fleet_recipes(scenario: FleetScenario) -> dict[str, Recipe]:
     controls = {name: Recipe(partial(BlindAnswers, chance=each)) for name, each in CONTROLS.items()}
+    rule = {"rule": Recipe(Rule, RuleSettings)}
     exact = {} if obstacle(scenario) else {"optimal": Recipe(lambda scenario, _: Optimal(scenario))}
     if len(scenario.part_kinds) > 1:
         names = ("corrective", "preventive", "alarm", "separate")
@@ -40,8 +42,8 @@ def fleet_recipes(scenario: FleetScenario) -> dict[str, Recipe]:
             "milp": Recipe(JointMilp, JointSettings),
             "lookahead": Recipe(Lookahead, LookaheadSettings),
         }
-        return by_kind | planners | exact | controls
-    return _one_kind_recipes(alone(scenario)) | exact | controls
+        return by_kind | rule | planners | exact | controls
+    return _one_kind_recipes(alone(scenario)) | rule | exact | controls
 
 
 def alone(scenario: FleetScenario) -> OneKindScenario:

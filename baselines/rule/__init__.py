@@ -1,0 +1,1 @@
+"""`rule`: a few numbers that answer the decision view's questions."""
