@@ -97,7 +97,7 @@ def benchmark(
         seed: Chooses the episodes.
         workers: How many processes to use. The default is one for each core.
         ray: The address of a Ray cluster to use in their place.
-        bound: Whether to compute a fleet's lower bound too.
+        bound: Whether to compute the lower bound too. A lifecycle has none.
         store: A folder that keeps finished episodes, so that they are not played again.
         on_progress: Is called with the number of finished batches, and their total.
 

@@ -1,11 +1,13 @@
 """What benchmarks and reports need to know about each kind of problem."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from baselines.bound import lower_bounds as fleet_bounds
+from baselines.dispatch.bound import lower_bounds as dispatch_bounds
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.simulator import FleetSimulator
 from fleet_env.fleet.state import KIND_METRICS
@@ -20,7 +22,11 @@ class Kind(NamedTuple):
     named_costs: Callable[[Any, Means], dict[str, float]]
     other_costs: str  # what is left of the cost after those
     planner: str = "corrective"  # the agent that a what-if uses by default
-    has_bound: bool = False
+    lower_bounds: Callable[[Any, Sequence[int]], np.ndarray] | None = None  # of each seed's cost
+
+    @property
+    def has_bound(self) -> bool:
+        return self.lower_bounds is not None
 
 
 def _fleet_days(simulator: FleetSimulator, days: Iterator[Morning]) -> Iterator[tuple[Any, ...]]:
@@ -97,8 +103,10 @@ def _lifecycle_costs(scenario: Any, means: Means) -> dict[str, float]:
 
 
 KINDS = {
-    "fleet": Kind(_fleet_days, _fleet_costs, "other visits", "lookahead", has_bound=True),
-    "dispatch": Kind(_dispatch_days, _dispatch_costs, "scrubbed missions"),
+    "fleet": Kind(_fleet_days, _fleet_costs, "other visits", "lookahead", fleet_bounds),
+    "dispatch": Kind(
+        _dispatch_days, _dispatch_costs, "scrubbed missions", lower_bounds=dispatch_bounds
+    ),
     "lifecycle": Kind(_lifecycle_days, _lifecycle_costs, "lost flights"),
 }
 

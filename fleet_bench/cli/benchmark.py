@@ -38,7 +38,7 @@ def benchmark(
     ] = None,
     bound: Annotated[
         bool | None,
-        typer.Option(help="On a fleet, show each agent's gap to a lower bound.  [default: bound]"),
+        typer.Option(help="Show each agent's gap to a lower bound, if any.  [default: bound]"),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(help="A new folder for the report, JSON and CSV.")

@@ -14,9 +14,9 @@ import numpy as np
 
 from fleet_bench.jobs.agent_specs import AgentSpec, agent_spec
 from fleet_bench.jobs.workers import Progress, Workers, in_batches, join_batches, run_unsaved
+from fleet_bench.kinds import KINDS
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.files.storage import open_archive, require_arrays, save_archive
-from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.prognostics.sources import own_lives_digest
 from fleet_env.rollout import play
 
@@ -155,9 +155,8 @@ def _run(
     scenario: Scenario, agent: AgentSpec | None, seeds: Sequence[int]
 ) -> Played | AgentFailure:
     if agent is None:
-        from baselines.bound import lower_bounds
-
-        assert isinstance(scenario, FleetScenario)
+        lower_bounds = KINDS[scenario.kind].lower_bounds
+        assert lower_bounds
         started = time.perf_counter()
         return Played({"cost": lower_bounds(scenario, seeds)}, time.perf_counter() - started, 0.0)
 
