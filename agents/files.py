@@ -15,6 +15,7 @@ from fleet_env.fleet.scenario import FleetScenario, as_one_kind
 FORMAT, VERSION = "policy", 1
 POLICY_FILE = "policy.npz"
 SHIPPED = Path(__file__).with_name("shipped")
+SAME_WEIGHTS = {"brakes-v1": "brakes"}  # a scenario, and the one whose files it uses
 
 
 class NetworkShape(Table):
@@ -57,10 +58,15 @@ def policy_file(path: str | os.PathLike[str]) -> Path:
     return Path(path, POLICY_FILE) if os.path.isdir(path) else Path(path)
 
 
+def shipped_name(scenario_name: str) -> str:
+    """How the names of a scenario's shipped files begin."""
+    return SAME_WEIGHTS.get(scenario_name, scenario_name)
+
+
 def shipped_weights(scenario: Scenario, seed: int = 0) -> Path:
     if isinstance(scenario, FleetScenario):
         as_one_kind(scenario, ONE_KIND_ONLY)
-    wanted = f"{scenario.name}-{seed}" if seed else scenario.name
+    wanted = shipped_name(scenario.name) + (f"-{seed}" if seed else "")
     for path in SHIPPED.glob("*.npz"):
         if path.stem == wanted:
             return path

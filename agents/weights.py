@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from agents.files import SHIPPED, policy_file, read_policy, shipped_weights
+from agents.files import SHIPPED, policy_file, read_policy, shipped_name, shipped_weights
 from agents.sb3 import network
 from agents.sb3.model_zip import read_model
 from agents.settings import ONE_KIND_ONLY
@@ -21,7 +21,8 @@ MODEL_PREFIX = "sb3:"
 def shipped_agents(scenario_name: str | None = None) -> list[str]:
     """Those for one scenario, or for any. Their files are `SCENARIO.AGENT.npz`."""
     files = (path.name.split(".") for path in SHIPPED.glob("*.*.npz"))
-    others = {agent for name, agent, _ in files if scenario_name in (name, None)}
+    wanted = scenario_name and shipped_name(scenario_name)
+    others = {agent for name, agent, _ in files if wanted in (name, None)}
     return [*PPO_AGENTS, *sorted(others)]
 
 
@@ -30,7 +31,7 @@ def find_weights(agent: str, scenario: Scenario) -> Path | None:
     if agent in PPO_AGENTS:
         return shipped_weights(scenario, PPO_AGENTS.index(agent))
     if agent in shipped_agents(scenario.name):
-        return SHIPPED / f"{scenario.name}.{agent}.npz"
+        return SHIPPED / f"{shipped_name(scenario.name)}.{agent}.npz"
     if os.path.exists(agent):
         return policy_file(agent)
     if agent.startswith(MODEL_PREFIX):

@@ -54,6 +54,10 @@ def _register(env_id: str, kind: str, scenario: str | None) -> None:
 
 for _name in ("cooling", "engines", "brakes", "airline"):
     _register(f"FleetEnv/{_name.title()}-v0", "fleet", _name)
+_register("FleetEnv/Brakes-v1", "fleet", "brakes-v1")
+# Gymnasium compares the versions of one name. With a name of its own, v1 neither makes the paper's
+# v0 warn that it is out of date, nor takes over the ID that has no version.
+gym.spec("FleetEnv/Brakes-v1").name = "Brakes-v1"
 for _name, _kind in KINDS.items():
     _register(_kind.env_id, _name, _name if _name in BUILT_IN else None)
 gym.register(

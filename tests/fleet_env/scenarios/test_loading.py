@@ -10,8 +10,9 @@ from tests.support.worlds import save_bank
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_every_built_in_value_says_where_it_comes_from(name):
-    lines = re.findall(r"^(?!version)\w+ = .*", BUILT_IN[name].read_text(), re.MULTILINE)
-    assert len(lines) > 15
+    text = BUILT_IN[name].read_text()
+    lines = re.findall(r"^(?!version|base)\w+ = .*", text, re.MULTILINE)
+    assert len(lines) > (0 if "\nbase = " in text else 15)
     assert [line for line in lines if not re.search("# (published|assumed|calibrated)", line)] == []
 
 
