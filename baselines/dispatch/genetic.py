@@ -21,6 +21,10 @@ class GeneticSettings(BaselineSettings):
     mutation_rate: float = Field(default=0.02, ge=0, le=1)
     temperature: float = Field(default=1.0, gt=0)
     cooling: float = Field(default=0.98, gt=0, lt=1)
+    mutate_by_pair: bool = False
+    """Take the mutation rate from the fitter of two parents, as Eq. 24 does, and not from one."""
+    random_ties: bool = False
+    """Choose at random among jobs that suit a station equally, as Step 5 does, not the first."""
 
     def tunable(self, scenario: Scenario) -> dict[str, list[Any]]:
         return {
@@ -32,17 +36,26 @@ class GeneticSettings(BaselineSettings):
 
 def evolve(mission: Mission, settings: GeneticSettings, rng: np.random.Generator) -> Plan:
     """The best plan met in any generation. It may break a risk limit, and then nobody flies."""
+    return search(mission, settings, rng)[0]
+
+
+def search(
+    mission: Mission, settings: GeneticSettings, rng: np.random.Generator
+) -> tuple[Plan, np.ndarray]:
+    """That plan, and after each generation the least energy (Eq. 21) met so far."""
     mission = mission._replace(preparation=mission.preparation + SLACK_MINUTES)
     temperatures = settings.temperature * settings.cooling ** np.arange(settings.generations)
-    renewed, stations = _run(
+    renewed, stations, history = _run(
         mission,
         _orthogonal_start(mission, settings.population, rng),
         np.maximum(temperatures, 1e-9),
         settings.crossover_rate,
         settings.mutation_rate,
+        settings.mutate_by_pair,
+        settings.random_ties,
         rng,
     )
-    return mission.plan(renewed, stations)
+    return mission.plan(renewed, stations), history
 
 
 def _orthogonal_start(mission: Mission, count: int, rng: np.random.Generator) -> np.ndarray:
@@ -65,27 +78,36 @@ def _run(
     temperatures: np.ndarray,
     crossover_rate: float,
     mutation_rate: float,
+    by_pair: bool,
+    random_ties: bool,
     rng: np.random.Generator,
-) -> tuple[np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     energies, scratch = np.empty(len(genomes)), np.empty(genomes.shape[1])
     stations = np.zeros(genomes.shape[1], np.int64)
     least, best, best_stations = np.inf, genomes[0].copy(), stations.copy()
-    for temperature in temperatures:
+    history = np.empty(len(temperatures))
+    for generation, temperature in enumerate(temperatures):
         for index, genome in enumerate(genomes):
-            while not _assign_stations(mission, genome, stations, scratch):
+            while not _assign_stations(mission, genome, stations, scratch, random_ties, rng):
                 _drop_safest_renewal(mission, genome)
             energies[index] = _energy(mission, genome, scratch)
             if energies[index] < least:
                 least, best, best_stations = energies[index], genome.copy(), stations.copy()
+        history[generation] = least
         span = max(energies.max() - energies.min(), 1e-12)
         fitness = 1 - (energies - energies.min()) / span  # Eq. 22
-        genomes = _breed(genomes, fitness, temperature, crossover_rate, mutation_rate, rng)
-    return best, best_stations
+        genomes = _breed(genomes, fitness, temperature, crossover_rate, mutation_rate, by_pair, rng)
+    return best, best_stations, history
 
 
 @jit
 def _assign_stations(
-    mission: Mission, genome: np.ndarray, stations: np.ndarray, durations: np.ndarray
+    mission: Mission,
+    genome: np.ndarray,
+    stations: np.ndarray,
+    durations: np.ndarray,
+    random_ties: bool,
+    rng: np.random.Generator,
 ) -> bool:
     """Section 4.2.2: start each station on the job nearest the mean load, then add the shortest."""
     stations[:], waiting = 0, 0
@@ -100,6 +122,8 @@ def _assign_stations(
         left, aim = mission.preparation, durations.sum() / mission.stations
         while waiting:
             tail = _nearest_waiting(durations, stations, aim)
+            if random_ties and aim > 0:
+                tail = _any_as_near(durations, stations, aim, tail, rng)
             if durations[tail] > left:
                 break
             stations[tail], left, aim, waiting = station, left - durations[tail], 0.0, waiting - 1
@@ -112,6 +136,19 @@ def _nearest_waiting(durations: np.ndarray, stations: np.ndarray, aim: float) ->
     for tail in range(len(durations)):
         if durations[tail] > 0 and stations[tail] == 0 and abs(durations[tail] - aim) < distance:
             nearest, distance = tail, abs(durations[tail] - aim)
+    return nearest
+
+
+@jit
+def _any_as_near(
+    durations: np.ndarray, stations: np.ndarray, aim: float, nearest: int, rng: np.random.Generator
+) -> int:
+    distance, ties = abs(durations[nearest] - aim) + SLACK_MINUTES, 0
+    for tail in range(len(durations)):
+        if durations[tail] > 0 and stations[tail] == 0 and abs(durations[tail] - aim) <= distance:
+            ties += 1
+            if rng.random() * ties < 1:
+                nearest = tail
     return nearest
 
 
@@ -158,6 +195,7 @@ def _breed(
     temperature: float,
     crossover_rate: float,
     mutation_rate: float,
+    by_pair: bool,
     rng: np.random.Generator,
 ) -> np.ndarray:
     """Roulette on annealed fitness (Eq. 23), one-point crossover, and mutation (Eq. 24)."""
@@ -168,12 +206,13 @@ def _breed(
     genes, cut = old.shape[1], 0
     for child, parent in enumerate(parents):
         mate = parents[min(child ^ 1, len(parents) - 1)]
+        fitter = max(fitness[parent], fitness[mate])
         if child % 2 == 0:
-            rate = _adapted(crossover_rate, max(fitness[parent], fitness[mate]), mean)
+            rate = _adapted(crossover_rate, fitter, mean)
             cut = int(rng.random() * genes) if rng.random() < rate else genes
         for gene in range(genes):
             new[child, gene] = old[parent if gene < cut else mate, gene]
-        rate = _adapted(mutation_rate, fitness[parent], mean)
+        rate = _adapted(mutation_rate, fitter if by_pair else fitness[parent], mean)
         gene = -1
         while rate > 1e-9 and (gene := gene + rng.geometric(rate)) < genes:
             new[child, gene] ^= True
