@@ -121,7 +121,7 @@ def test_another_planner_can_take_over_milp(cli):
 
 def test_list_names_what_the_other_commands_take(cli):
     names = cli("list --json")
-    papers = ["brakes", "cooling", "dispatch", "engines", "lifecycle"]
+    papers = ["brakes", "brakes-v1", "cooling", "dispatch", "engines", "lifecycle"]
     solved = ["one-part", "two-kinds", "two-parts"]
     assert names["scenarios"] == sorted(["airline", *papers, *solved])
     own = {name: {"milp-tuned", "ppo"} for name in papers} | {name: {"optimal"} for name in solved}

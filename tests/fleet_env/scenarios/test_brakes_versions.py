@@ -10,7 +10,7 @@ from fleet_env import load_scenario
 
 def first_ages(env_id):
     env = gym.make(f"fleet_env:FleetEnv/{env_id}").unwrapped
-    return env.layout.read(env.reset(seed=0)[0])["age"]
+    return env.layout.read(env.reset(seed=0)[0]).age
 
 
 def test_v0_starts_new_and_v1_with_mixed_ages_and_neither_warns():
