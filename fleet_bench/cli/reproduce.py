@@ -23,6 +23,13 @@ def reproduce(
     ] = None,
     workers: Workers = None,
     as_json: AsJson = False,
+    sensitivity: Annotated[
+        bool, typer.Option("--sensitivity", help="Show instead how results depend on assumptions.")
+    ] = False,
+    pictures: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Draw the papers' figures here, over earlier ones."),
+    ] = None,
 ) -> None:
     """Set each published figure beside ours."""
     from fleet_bench import reproduction
@@ -35,15 +42,29 @@ def reproduce(
         raise InputError(
             f"no paper for scenario {scenario!r}, {suggest(scenario, reproduction.PUBLISHED)}"
         )
-    names = [scenario] if scenario else list(reproduction.PUBLISHED)
+    known = reproduction.SENSITIVITIES if sensitivity else reproduction.RESULTS
+    if scenario is not None and scenario not in known:
+        raise InputError(f"--sensitivity has no study of {scenario}, only of {', '.join(known)}")
+    names = [scenario] if scenario else list(known)
+    if pictures:
+        if sensitivity or not {"engines", "dispatch"} & set(names):
+            raise InputError(
+                "--pictures: only engines and dispatch have any, without --sensitivity"
+            )
+        try:
+            pictures.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{pictures}: cannot make that folder: {error.strerror}") from error
     data = Cmapss(cmapss) if cmapss and "engines" in names else None
     figures = {}
     for name in names:
         with terminal.progress_bar(name) as advance:
-            figures[name] = reproduction.reproduce(name, episodes, seed, workers, data, advance)
+            figures[name] = reproduction.reproduce(
+                name, episodes, seed, workers, data, advance, sensitivity, pictures
+            )
             advance(1, 1)
         if not as_json:
-            header = [name, "source", "published", "ours", "95% interval", "calibrated on it"]
+            header = [name, "source", "published", "ours", "95% interval", "calibrated"]
             terminal.print_table(header, [_row(each) for each in figures[name]])
             print()
             for each in figures[name]:
@@ -61,7 +82,7 @@ def _row(figure: dict[str, Any]) -> list[str]:
     return [
         figure["figure"],
         figure["source"],
-        f"{figure['published']:g}",
+        "" if figure["published"] is None else f"{figure['published']:g}",
         *cells,
         "yes" if figure["calibrated"] else "no",
     ]
