@@ -1,13 +1,17 @@
 """Where trained weights are, and what their files hold. Checking them needs no torch."""
 
 import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field
 
+from agents.conditions import Conditions, conditions_of
 from agents.settings import MAX_WIDTH, ONE_KIND_ONLY, PpoSettings
-from fleet_env import InputError, Scenario
+from fleet_env import InputError, Scenario, load_scenario
 from fleet_env.files.storage import open_archive, require_arrays
 from fleet_env.files.validation import Header, Table, validate
 from fleet_env.fleet.scenario import FleetScenario, as_one_kind
@@ -33,9 +37,25 @@ class NetworkShape(Table):
         return shapes
 
 
+class TrainedOn(Header):
+    """The training scenario, without the user's own tables and paths."""
+
+    name: str
+    conditions: list[Conditions] = Field(min_length=1)  # its own, and those of each variant
+
+    @classmethod
+    def of(cls, scenario: Scenario, variants: Sequence[Mapping[str, Any]] = ()) -> Self:
+        met = [scenario]
+        for changes in variants:
+            with suppress(InputError):  # which training would have refused
+                met.append(load_scenario(scenario, **changes))
+        return cls(name=scenario.name, conditions=[conditions_of(each) for each in met])
+
+
 class PolicyHeader(Header):
     shape: NetworkShape
     settings: PpoSettings
+    trained_on: TrainedOn | None = None
 
 
 def read_policy(file: Path) -> tuple[PolicyHeader, dict[str, np.ndarray]]:

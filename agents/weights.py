@@ -59,5 +59,5 @@ def read_weights(agent: str, file: Path, scenario: Scenario) -> Callable[[Scenar
         as_one_kind(scenario, ONE_KIND_ONLY)  # which is no fault of the file
     from agents.policy import TrainedPolicy
 
-    policy = TrainedPolicy.load(scenario, file)
+    policy = TrainedPolicy._read(scenario, file)
     return partial(TrainedPolicy, network=policy.network, settings=policy.settings)

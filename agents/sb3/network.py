@@ -9,6 +9,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
+from agents.files import TrainedOn
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.files.storage import open_archive, require_arrays, save_archive
 from fleet_env.files.validation import Header, validate
@@ -34,6 +35,7 @@ class _Header(Header):
     activation: Literal["ReLU", "Tanh", "ELU", "LeakyReLU", "SiLU"]
     skip: bool
     masked: bool
+    trained_on: TrainedOn | None = None
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Network:
     activation: str
     skip: bool = True  # as the decision view had it in training
     masked: bool = False  # whether it was trained with the daily view's masks
+    trained_on: TrainedOn | None = None
 
     def __post_init__(self) -> None:
         if strays := [name for name in self.arrays if not _WEIGHTS.fullmatch(name)]:
@@ -67,11 +70,11 @@ class Network:
     @classmethod
     def load(cls, path: Path) -> Self:
         with open_archive(path, FORMAT, VERSION) as (header, arrays):
-            return cls(arrays, **validate(_Header, header, "its header").model_dump())
+            return cls(arrays, **dict(validate(_Header, header, "its header")))
 
     def save(self, path: Path) -> None:
-        header = {name: getattr(self, name) for name in _Header.model_fields}
-        save_archive(path, FORMAT, VERSION, header, self.arrays)
+        header = _Header(**{name: getattr(self, name) for name in _Header.model_fields})
+        save_archive(path, FORMAT, VERSION, header.model_dump(exclude_none=True), self.arrays)
 
     def __call__(self, scenario: Scenario) -> Policy:
         from fleet_env.decisions.policy import DecisionPolicy  # which loads numba

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from agents.catalogue import ALGORITHMS, learner_settings
 from agents.files import shipped_weights
+from agents.provenance import trained_on, warn_if_far
 from agents.weights import PPO_AGENTS, find_weights, read_weights, shipped_agents
 from baselines.answers import CONTROLS
 from baselines.catalogue import TUNED, make_baseline, recipes, require_fitting_kinds, settings_of
@@ -64,6 +65,7 @@ def agent_spec(name: str, scenario: Scenario) -> AgentSpec:
         make = read_weights(name, weights, scenario)
         with blaming(f"agent {name}"):
             make(scenario)
+        warn_if_far(name, trained_on(weights), scenario)
         return AgentSpec(name, make, hashlib.sha256(weights.read_bytes()).hexdigest())
     if re.fullmatch(r"\w+(\.\w+)*:\w+", name):
         own = NamedAgent(name)
