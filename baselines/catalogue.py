@@ -96,7 +96,7 @@ def settings_of(name: str, scenario: Scenario, **changes: Any) -> Any:
         layers = [*(scenario.agents.get(table, {}) for table in tables), changes]
         return ByKindSettings.read(tables[0], scenario, layers, origin)
     if recipe.defaults and isinstance(scenario, FleetScenario):
-        values |= recipe.defaults(alone(scenario))
+        values |= recipe.defaults(alone(scenario) if len(scenario.part_kinds) == 1 else scenario)
     for table in tables:
         values |= scenario.agents.get(table, {})
         if table == "milp" and isinstance(scenario, FleetScenario):

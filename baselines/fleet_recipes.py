@@ -17,7 +17,8 @@ from baselines.priority import PriorityRules
 from baselines.recipe import Recipe
 from baselines.reliability.policy import MAX_COMPONENTS, ReliabilityMilp, ReliabilitySettings
 from baselines.renewal import age_defaults, alarm_defaults
-from baselines.rule.policy import Rule, RuleSettings
+from baselines.rule.policy import Rule
+from baselines.rule.settings import RuleSettings, rule_defaults
 from baselines.settings import AgeSettings
 from fleet_env import InputError, Policy
 from fleet_env.errors import suggest
@@ -28,7 +29,7 @@ PLANNERS = ("reliability", "alarm", "grouping", "joint")
 
 def fleet_recipes(scenario: FleetScenario) -> dict[str, Recipe]:
     controls = {name: Recipe(partial(BlindAnswers, chance=each)) for name, each in CONTROLS.items()}
-    rule = {"rule": Recipe(Rule, RuleSettings)}
+    rule = {"rule": Recipe(Rule, RuleSettings, defaults=rule_defaults)}
     exact = {} if obstacle(scenario) else {"optimal": Recipe(lambda scenario, _: Optimal(scenario))}
     if len(scenario.part_kinds) > 1:
         names = ("corrective", "preventive", "alarm", "separate")
