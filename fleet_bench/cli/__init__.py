@@ -19,6 +19,7 @@ from fleet_bench.cli import (
     plan,
     reproduce,
     rul,
+    score,
     train,
     tune,
 )
@@ -34,6 +35,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "train": train.train,
     "benchmark": benchmark.benchmark,
     "leaderboard": leaderboard.leaderboard,
+    "score": score.score,
+    "score-table": score.score_table,
     "tune": tune.tune,
     "new": plan.new,
     "fit": fit.fit,
