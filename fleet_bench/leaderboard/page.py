@@ -1,114 +1,132 @@
 """The leaderboard as a Markdown page."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
-from fleet_bench.leaderboard.standings import PLAN
+from fleet_bench.leaderboard import wording
+from fleet_bench.leaderboard.figures import against, cost, in_order, listed, percent, scale, table
+from fleet_bench.leaderboard.plan import PLAN, is_control, training_seed
+from fleet_bench.leaderboard.stress_tables import stress_section
+from fleet_bench.leaderboard.verdicts import verdict
 from fleet_bench.output.terminal import format_interval
 
-INTRODUCTION = """\
-# Leaderboard
-
-`{command}` writes this page. These figures are from {hardware}.
-
-All agents meet the same episodes of the test split, and a slow one plays the first of them.
-Figures are means ± their 95% intervals, and percentages are paired over the episodes that both
-played. The intervals cover the episodes' random draws, not those of the life bank or of training.
-A learner's name with `-1` or `-2` is its training seed 1 or 2. A decision is one fleet's day, in
-processor time, with up to 25 fleets to a batch. A transfer changes the scenario, with no new
-training or tuning. Cooling's `ppo` did meet twice the fleet in
-[its training](ppo.md#learning), and the `sb3-ppo` of brakes was trained on mixed ages.
-
-The `sb3-` agents are stock learners on the [decision view](environments/decisions.md).
-`always-no`, `always-yes` and `random-answers` are controls that ignore its questions.
-`maskable-ppo` is a stock learner on the daily view, where winning is still an open challenge."""
+Board = Mapping[str, Any]
 
 
 def render(document: dict[str, Any]) -> str:
-    sections = [INTRODUCTION.format(**document)]
-    for name, board in document["scenarios"].items():
-        sections += [
-            f"## {name.capitalize()}",
-            _verdict(PLAN[name], board),
-            _ranking(PLAN[name], board),
-        ]
-        if board["transfers"]:
-            sections.append(_transfers(PLAN[name], board))
-    return "\n\n".join(sections) + "\n"
+    boards = document["scenarios"]
+    solved = {name: x for name, x in boards.items() if x["reference"] == "optimal"}
+    others = {name: x for name, x in boards.items() if name not in solved}
+    sections = [wording.INTRODUCTION.format(**document), *_summary(others), wording.KEY]
+    for name, board in others.items():
+        plan, stress = PLAN[name], stress_section(board)
+        sections += [f"## {name.capitalize()}", plan["about"]]
+        if _is_ranked(name, board):
+            sections += [verdict(board["agents"], board["reference"]), _ranking(plan, board)]
+            sections += [*_notes(board), *_seeds(board)]
+            sections += [f"### {name.capitalize()} under stress"] * bool(stress)
+        sections += stress
+    return "\n\n".join([*sections, *_optima(solved)]) + "\n"
 
 
-def _verdict(plan: dict[str, Any], board: dict[str, Any]) -> str:
-    learner = plan.get("learner", "ppo")
-    rivals = {
-        f"`{name}`": row["excess_over_ppo"]["ci95"]
-        for name, row in board["agents"].items()
-        if name not in (learner, f"{learner}-1", f"{learner}-2")
-    }
-    winners = [name for name, (_, high) in rivals.items() if high < 0]
-    level = [name for name, (low, high) in rivals.items() if low <= 0 <= high]
-    sentences = [f"**Cheaper than `{learner}`: {', '.join(winners)}.**"] * bool(winners)
-    sentences += [f"Level with `{learner}`: {', '.join(level)}."] * bool(level)
-    sentences = sentences or [f"`{learner}` is cheaper than every baseline."]
-    if board["bound"]:
-        sentences.append(f"The lower bound{_unit(board)} is {_money(board, board['bound'])}.")
-    return " ".join(sentences)
+def _is_ranked(name: str, board: Board) -> bool:
+    return PLAN[name].get("ranked", True) or not board.get("stress")
 
 
-def _ranking(plan: dict[str, Any], board: dict[str, Any]) -> str:
-    parts, bounded = plan.get("parts", {}), bool(board["bound"])
-    header = ["agent", f"cost{_unit(board)}", f"against `{board['reference']}`, %"]
-    header += [f"{label} only, %" for label in parts.values()] + list(plan["safety"].values())
-    header += ["above the bound, %"] * bounded + ["µs a decision", "episodes"]
+def _summary(boards: Mapping[str, Board]) -> list[str]:
     rows = []
-    for name, row in board["agents"].items():
-        cells = [f"`{name}`", _money(board, row["metrics"]["cost"])]
-        cells += [
-            _change(board, name, row, metric, 2 if parts else 1) for metric in ("cost", *parts)
-        ]
-        cells += [format_interval(row["metrics"][metric], 1, 2) for metric in plan["safety"]]
-        cells += [format_interval(row["gap_to_bound"], 1, 1)] * bounded
-        rows.append([*cells, f"{1e6 * row['seconds_a_decision']:,.0f}", str(row["episodes"])])
-    return _table(header, rows)
+    for name, board in boards.items():
+        if _is_ranked(name, board):
+            best = in_order(board["agents"])[0]
+            reference, change = board["reference"], _change(board, best)
+            rows.append([f"[{name}](#{name})", f"`{best}`", f"`{reference}`", change])
+    header = ["scenario", "lowest mean cost", "reference", "against the reference, %"]
+    return [table(header, rows)] if rows else []
 
 
-def _transfers(plan: dict[str, Any], board: dict[str, Any]) -> str:
-    metric, label = next(iter(plan["safety"].items()))
-    header = ["transfer", "agent", f"cost{_unit(board)}", f"against `{board['reference']}`, %"]
+def _ranking(plan: Mapping[str, Any], board: Board) -> str:
+    agents, bounded = board["agents"], bool(board["bound"])
+    title = "steerable " * bool(board.get("unavoidable")) + f"cost{_scale(board)[0]}"
+    header = ["agent", title, f"against `{board['reference']}`, %", *plan["safety"].values()]
+    rows = []
+    for name in in_order(agents):
+        row = agents[name]
+        cells = [f"`{name}`", _money(board, cost(row)), _change(board, name)]
+        cells += [_count(row["metrics"][metric]["mean"]) for metric in plan["safety"]]
+        if bounded:
+            floor = board["bound"]["mean"]
+            cells.append(
+                f"{100 * row['metrics']['cost']['mean'] / floor - 100:,.1f}" if floor else ""
+            )
+        rows.append([*cells, f"{1e6 * row['seconds_a_decision']:,.0f}"])
+    return table([*header, *["above the bound, %"] * bounded, "µs"], rows)
+
+
+def _notes(board: Board) -> list[str]:
+    agents, (unit, per, digits) = board["agents"], _scale(board)
+    best, counts = in_order(agents)[0], sorted({row["episodes"] for row in agents.values()})
+    sentences = [f"Each agent played {' or '.join(map(str, counts))} episodes."]
+    if board["bound"]:
+        sentences.append(f"The lower bound{unit} is {_money(board, board['bound'])}.")
+    if controls := [
+        f"{cost(row)['mean'] / per:,.{digits}f} for `{name}`"
+        for name, row in agents.items()
+        if is_control(name)
+    ]:
+        sentences.append(f"Among the controls, the cost{unit} is {listed(controls)}.")
+    notes = [" ".join(sentences)]
+    if (fixed := board.get("unavoidable")) and (total := agents[best]["metrics"]["cost"]["mean"]):
+        unit, per, digits = scale(fixed["mean"])
+        words = {"unavoidable": format_interval(fixed, per, digits), "unit": unit}
+        notes.append(
+            wording.UNAVOIDABLE.format(**words, share=1 - fixed["mean"] / total, best=best)
+        )
+    if resampled := board.get("resampled"):
+        shown = next(name for name in in_order(agents) if name != board["reference"])
+        words = {"best": shown, "narrow": percent(agents[shown]["excess"]["cost"])}
+        notes.append(wording.RESAMPLED.format(**resampled, **words, reference=board["reference"]))
+    return notes
+
+
+def _seeds(board: Board) -> list[str]:
+    changes = {training_seed(name): _change(board, name) for name in board["agents"]}
+    seeds = sorted({seed for _, seed in changes})
     rows = [
-        [
-            transfer if name == board["reference"] else "",
-            f"`{name}`",
-            _money(board, row["metrics"]["cost"]),
-            _change(board, name, row, "cost", 1),
-            format_interval(row["metrics"][metric], 1, 2),
-            str(row["episodes"]),
-        ]
-        for transfer, table in board["transfers"].items()
-        for name, row in table.items()
+        [f"`{name}`", *(changes.get((name, seed), "") for seed in seeds)]
+        for name in in_order(board["agents"])
+        if (name, 1) in changes
     ]
-    return _table([*header, label, "episodes"], rows)
+    lead = wording.SEEDS.format(**board)
+    return [lead, table(["learner", *(f"seed {seed}" for seed in seeds)], rows)] if rows else []
 
 
-def _change(board: dict[str, Any], name: str, row: dict[str, Any], metric: str, digits: int) -> str:
-    return format_interval(
-        None if name == board["reference"] else row["excess"][metric], 1, digits, "+"
-    )
+def _optima(boards: Mapping[str, Board]) -> list[str]:
+    if not boards:
+        return []
+    gaps: dict[str, dict[str, Any]] = {}
+    for scenario, board in boards.items():
+        for name in in_order(board["agents"]):
+            gaps.setdefault(name, {})[scenario] = against(board["agents"], name, "optimal")
+    del gaps["optimal"]
+    order = sorted(gaps, key=lambda x: max(gap["mean"] if gap else 0 for gap in gaps[x].values()))
+    rows = [[f"`{name}`", *(percent(gaps[name].get(x)) for x in boards)] for name in order]
+    counts = sorted({board["agents"]["optimal"]["episodes"] for board in boards.values()})
+    lead = wording.OPTIMA.format(episodes=" or ".join(map(str, counts)))
+    return [lead, table(["agent", *(f"`{name}`" for name in boards)], rows)]
 
 
-def _unit(board: dict[str, Any]) -> str:
-    return _scale(board)[0]
+def _change(board: Board, name: str) -> str:
+    reference = board["reference"]
+    return "" if name == reference else percent(against(board["agents"], name, reference))
 
 
-def _money(board: dict[str, Any], value: dict[str, Any]) -> str:
+def _count(mean: float) -> str:
+    return f"{mean:,.{2 if mean < 10 else 0}f}"
+
+
+def _money(board: Board, value: dict[str, Any]) -> str:
     return format_interval(value, *_scale(board)[1:])
 
 
-def _scale(board: dict[str, Any]) -> tuple[str, float, int]:
-    cost = board["agents"][board["reference"]]["metrics"]["cost"]["mean"]
-    if cost >= 1e6:
-        return " in millions", 1e6, 3
-    return (" in thousands", 1e3, 1) if cost >= 1e4 else ("", 1, 1)
-
-
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+def _scale(board: Board) -> tuple[str, float, int]:
+    return scale(cost(board["agents"][board["reference"]])["mean"])
