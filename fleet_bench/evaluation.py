@@ -151,7 +151,8 @@ def evaluate(
     seeds, bound = episode_seeds(seed, episodes), bound and KINDS[scenario.kind].has_bound
     jobs = [Job(scenario, agent, seeds) for agent in [*agents, *[None] * bound]]
     results = try_all(jobs, workers, store, on_progress)
-    bounds = results[-1].totals["cost"] if bound and isinstance(results[-1], Played) else None
+    found = results[-1].totals if bound and isinstance(results[-1], Played) else {}
+    bounds, mean_bounds = found.get("cost"), found.get("mean_cost")
     named = [(agent.name, each) for agent, each in zip(agents, results, strict=False)]
     played = {name: each for name, each in named if isinstance(each, Played)}
     failures = {name: each for name, each in named if isinstance(each, AgentFailure)}
@@ -168,8 +169,9 @@ def evaluate(
         "versions": {"fleet-env": fleet_env.__version__, "python": platform.python_version()}
         | {library: version(library) for library in LIBRARIES},
         "bound": None if bounds is None else estimate(bounds) | {"per_episode": bounds.tolist()},
+        "mean_bound": None if mean_bounds is None else estimate(mean_bounds),
         "agents": {
-            name: _summarise(name, totals) | standing(each, scenario, bounds)
+            name: _summarise(name, totals) | standing(each, scenario, bounds, mean_bounds)
             for name, each in played.items()
         },
         "failures": {name: each.as_json() for name, each in failures.items()},
@@ -205,11 +207,21 @@ def warm_up(scenario: Scenario) -> None:
     simulator.masks()
 
 
-def standing(played: Played, scenario: Scenario, bounds: np.ndarray | None) -> dict[str, Any]:
-    """An agent's percentage above the bound, and its times. A decision is one fleet's day."""
+def standing(
+    played: Played,
+    scenario: Scenario,
+    bounds: np.ndarray | None,
+    mean_bounds: np.ndarray | None = None,
+) -> dict[str, Any]:
+    """An agent's percentage above the bounds, and its times. A decision is one fleet's day."""
     costs = played.totals["cost"]
+
+    def gap(lower: np.ndarray | None) -> dict[str, Any] | None:
+        return None if lower is None else excess(costs, lower[: len(costs)])
+
     return {
-        "gap_to_bound": None if bounds is None else excess(costs, bounds[: len(costs)]),
+        "gap_to_bound": gap(bounds),
+        "gap_to_mean_bound": gap(mean_bounds),
         "seconds": played.seconds,
         "seconds_a_decision": played.deciding_seconds / (len(costs) * max(1, scenario.days - 1)),
     }

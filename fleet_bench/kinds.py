@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baselines.bound import lower_bounds as fleet_bounds
-from baselines.dispatch.bound import lower_bounds as dispatch_bounds
+from baselines.bound import both_bounds
+from baselines.dispatch.bound import lower_bounds
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.simulator import FleetSimulator
 from fleet_env.fleet.state import KIND_METRICS
@@ -22,11 +22,12 @@ class Kind(NamedTuple):
     named_costs: Callable[[Any, Means], dict[str, float]]
     other_costs: str  # what is left of the cost after those
     planner: str = "corrective"  # the agent that a what-if uses by default
-    lower_bounds: Callable[[Any, Sequence[int]], np.ndarray] | None = None  # of each seed's cost
+    # For each seed, a lower bound on its `cost`, and perhaps a sample of one on the `mean_cost`.
+    bounds: Callable[[Any, Sequence[int]], dict[str, np.ndarray]] | None = None
 
     @property
     def has_bound(self) -> bool:
-        return self.lower_bounds is not None
+        return self.bounds is not None
 
 
 def _fleet_days(simulator: FleetSimulator, days: Iterator[Morning]) -> Iterator[tuple[Any, ...]]:
@@ -93,6 +94,10 @@ def _dispatch_costs(scenario: Any, means: Means) -> dict[str, float]:
     return {"renewals": means["maintenance_cost"]}
 
 
+def _dispatch_bounds(scenario: Any, seeds: Sequence[int]) -> dict[str, np.ndarray]:
+    return {"cost": lower_bounds(scenario, seeds)}
+
+
 def _lifecycle_costs(scenario: Any, means: Means) -> dict[str, float]:
     return {
         "heavy checks": means["check_cost"],
@@ -103,10 +108,8 @@ def _lifecycle_costs(scenario: Any, means: Means) -> dict[str, float]:
 
 
 KINDS = {
-    "fleet": Kind(_fleet_days, _fleet_costs, "other visits", "lookahead", fleet_bounds),
-    "dispatch": Kind(
-        _dispatch_days, _dispatch_costs, "scrubbed missions", lower_bounds=dispatch_bounds
-    ),
+    "fleet": Kind(_fleet_days, _fleet_costs, "other visits", "lookahead", both_bounds),
+    "dispatch": Kind(_dispatch_days, _dispatch_costs, "scrubbed missions", bounds=_dispatch_bounds),
     "lifecycle": Kind(_lifecycle_days, _lifecycle_costs, "lost flights"),
 }
 

@@ -1,3 +1,4 @@
-"""A cost that no policy can beat on an episode, even knowing all its random draws."""
+"""Costs that no policy can beat: on each episode, even knowing all its draws, and on average."""
 
+from baselines.bound.relaxation import both_bounds as both_bounds
 from baselines.bound.relaxation import lower_bounds as lower_bounds

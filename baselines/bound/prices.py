@@ -1,65 +1,89 @@
-"""Raise an aircraft's bound by subgradient steps on its Lagrange multipliers.
+"""One aircraft's bound at given Lagrange multipliers, and a subgradient step on them.
 
 They are the price of a failed morning and, with several kinds of part, each position's share of
 each day's visit. Any prices, and any shares that add up to at most one, give a bound.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from baselines.bound.foresight import charge_life
 from baselines.bound.paths import PLANNED, UNSCHEDULED, follow_path, step_back
 from fleet_env.fleet.state import Record
 from fleet_env.runtime.compilation import jit, kernel
 
-PRICING_ROUNDS = 30
-SHARING_ROUNDS = 60
+
+class Aircraft(NamedTuple):
+    lives: np.ndarray  # (position, nth)
+    counts: np.ndarray  # (position): how many of them are planned for
+    visits: np.ndarray  # (sort, day): their costs
+    shares: np.ndarray  # (position, sort, day)
+    prices: np.ndarray  # (kind, morning)
+    renewals: np.ndarray  # (kind, day): what foresight is charged by, or zeros
+
+
+class Round(NamedTuple):
+    """What all aircraft have in common in one round of steps."""
+
+    rents: np.ndarray  # (kind, day): the price of sending a unit to repair
+    price_steps: np.ndarray  # (kind)
+    share_step: float
+    is_last: bool
+    replacements: np.ndarray  # (kind, day), which each aircraft adds its own to
 
 
 @jit
-def best_bound(
-    terms: np.ndarray, lives: np.ndarray, visits: np.ndarray, shares: np.ndarray
-) -> float:
-    """`visits` holds their costs, and `shares` each position's first share, by sort and day."""
-    days, best, rounds, is_shared = visits.shape[1], 0.0, 1, len(terms) > 1
-    prices, paid = np.empty((len(terms), days + 1)), np.zeros(days + 1)
-    to_go, scratch = np.zeros((lives.shape[1] + 1, days + 1)), np.empty((4, days + 1))
-    excess, costs, used = np.empty(days + 1), np.empty(visits.shape), np.zeros(shares.shape)
+def plan_aircraft(terms: np.ndarray, aircraft: Aircraft, turn: Round) -> float:
+    """The bound before the step."""
+    days, bound = aircraft.visits.shape[1], 0.0
+    to_go, scratch = np.empty((aircraft.counts.max() + 1, days + 1)), np.empty((4, days + 1))
+    paid, excess = np.zeros(days + 1), np.empty(days + 1)
+    costs, used = np.empty((2, days)), np.zeros(aircraft.shares.shape)
     for number, kind in enumerate(terms):
-        prices[number] = min(kind.usual_price, kind.top_price) if kind.tolerated else kind.top_price
-        rounds = PRICING_ROUNDS if kind.tolerated else rounds
-    for turn in range(SHARING_ROUNDS if is_shared else rounds):
-        bound, used[:] = 0.0, 0
-        for number, kind in enumerate(terms):
-            for morning in range(1, days + 1):
-                paid[morning] = paid[morning - 1] + prices[number, morning]
-            bound -= kind.tolerated * paid[days]
-            excess[:], to_go[kind.lives] = -kind.tolerated, 0
-            for position in range(kind.first, kind.stop):
-                own, replacing, failing = lives[position, : kind.lives], costs[0], costs[1]
-                _charge(kind, visits, shares[position], costs)
-                for nth in range(kind.lives - 1, -1, -1):
-                    step_back(kind, own[nth], replacing, failing, paid, to_go[nth:], scratch)
-                bound += to_go[0, 0]
-                if kind.tolerated or is_shared:
-                    follow_path(kind, own, replacing, failing, paid, to_go, excess, used[position])
-            step = 0.3 * kind.usual_price * 0.88**turn
-            for morning in range(days + 1):
-                price = prices[number, morning] + step * excess[morning]
-                prices[number, morning] = min(max(price, 0), kind.top_price)
-        best = max(best, bound)
-        if is_shared:
-            _shift_shares(shares, used, 0.6 * 0.94**turn)
-    return best
+        prices, renewals = aircraft.prices[number], aircraft.renewals[number]
+        for morning in range(1, days + 1):
+            paid[morning] = paid[morning - 1] + prices[morning]
+        bound -= kind.tolerated * paid[days]
+        excess[:], is_charged = -kind.tolerated, renewals[0] > 0
+        for position in range(kind.first, kind.stop):
+            own = aircraft.lives[position, : aircraft.counts[position]]
+            _charge(kind, aircraft.visits, aircraft.shares[position], turn.rents[number], costs)
+            to_go[len(own)] = -kind.replacement * is_charged
+            for nth in range(len(own) - 1, -1, -1):
+                step_back(kind, own[nth], costs[0], costs[1], paid, to_go[nth:], scratch)
+                if nth and is_charged:
+                    charge_life(renewals, kind.replacement, own[nth], to_go[nth])
+            bound += to_go[0, 0]
+            if not turn.is_last:
+                follow_path(kind, own, costs[0], costs[1], paid, to_go, excess, used[position])
+                _add(used[position, PLANNED], turn.replacements[number])
+                _add(used[position, UNSCHEDULED], turn.replacements[number])
+        for morning in range(days + 1):
+            price = prices[morning] + turn.price_steps[number] * excess[morning]
+            prices[morning] = min(max(price, 0), kind.top_price)
+    if turn.share_step:
+        _shift_shares(aircraft.shares, used, turn.share_step)
+    return bound
 
 
 @kernel
-def _charge(kind: Record, visits: np.ndarray, shares: np.ndarray, costs: np.ndarray) -> None:
+def _add(values: np.ndarray, totals: np.ndarray) -> None:
+    for at in range(len(totals)):
+        totals[at] += values[at]
+
+
+@kernel
+def _charge(
+    kind: Record, visits: np.ndarray, shares: np.ndarray, rents: np.ndarray, costs: np.ndarray
+) -> None:
     """What a position pays for a replacement of each sort on each day."""
     for day in range(visits.shape[1]):
         visit = visits[PLANNED, day]  # infinite where there is no slot, whatever the share
         own = shares[PLANNED, day] * visit if visit < np.inf else visit
-        costs[PLANNED, day] = kind.replacement + own
+        costs[PLANNED, day] = kind.replacement + rents[day] + own
         own = shares[UNSCHEDULED, day] * visits[UNSCHEDULED, day]
-        costs[UNSCHEDULED, day] = kind.replacement + kind.failed_extra + own
+        costs[UNSCHEDULED, day] = kind.replacement + rents[day] + kind.failed_extra + own
 
 
 @kernel

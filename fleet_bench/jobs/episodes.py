@@ -25,6 +25,7 @@ STORE = "episodes"  # its folder in a run's
 MAX_EPISODES = 1_000_000
 # Fixed, so that the number of workers cannot change what is computed.
 EPISODES_PER_JOB = 25
+BOUND = "bound 2"  # in place of an agent's identity, so that looser stored bounds are not reused
 
 Result = TypeVar("Result")
 
@@ -155,10 +156,10 @@ def _run(
     scenario: Scenario, agent: AgentSpec | None, seeds: Sequence[int]
 ) -> Played | AgentFailure:
     if agent is None:
-        lower_bounds = KINDS[scenario.kind].lower_bounds
-        assert lower_bounds
+        bounds = KINDS[scenario.kind].bounds
+        assert bounds
         started = time.perf_counter()
-        return Played({"cost": lower_bounds(scenario, seeds)}, time.perf_counter() - started, 0.0)
+        return Played(bounds(scenario, seeds), time.perf_counter() - started, 0.0)
 
     def timed(seeds: Sequence[int]) -> Played:
         policy = _Timed(agent.make(scenario))
@@ -177,7 +178,7 @@ def _origin(scenario: Scenario, agent: AgentSpec | None) -> list[Any]:
     world = scenario.model_dump(mode="json", exclude={"agents"}, exclude_defaults=True)
     if "parts" in world:  # their order counts, and the digest sorts keys
         world["parts"] = list(world["parts"].items())
-    return [world, agent and agent.identity, *filter(None, [own_lives_digest(scenario)])]
+    return [world, agent.identity if agent else BOUND, *filter(None, [own_lives_digest(scenario)])]
 
 
 def _digest(values: list[Any]) -> str:

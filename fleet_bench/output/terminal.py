@@ -94,9 +94,10 @@ def result_rows(results: dict[str, Any]) -> list[list[str]]:
         rows.append(row("  paired difference", differences, unit, digits, "+"))
         if base := reference["metrics"]["cost"]["mean"]:
             rows.append(row("  in %", differences, base / 100, 1, "+"))
-    if results["bound"]:
-        label = f"  % above the bound, {results['bound']['mean'] / unit:.{digits}f}"
-        rows.append(row(label, [agent["gap_to_bound"] for agent in agents.values()], 1, 1))
+    for key, words in (("bound", "the bound"), ("mean_bound", "the mean bound")):
+        if bound := results.get(key):
+            label = f"  % above {words}, {bound['mean'] / unit:.{digits}f}"
+            rows.append(row(label, [agent[f"gap_to_{key}"] for agent in agents.values()], 1, 1))
     for name, label in _SHOWN_MONEY.items():
         if any(metric(name)):
             rows.append(row(label, metric(name), unit, digits))
