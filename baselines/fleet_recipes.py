@@ -2,10 +2,11 @@
 
 from functools import partial
 
-from baselines.alarm import Alarm, AlarmSettings
+from baselines.alarm import Alarm, AlarmSettings, deferring_defaults
 from baselines.answers import CONTROLS, BlindAnswers
 from baselines.by_kind.policy import ByKind
 from baselines.by_kind.settings import ByKindSettings
+from baselines.deferral import can_defer
 from baselines.fixed_age import FixedAge
 from baselines.grouping import AgeGroupingSettings, Grouping, GroupingSettings
 from baselines.joint.policy import JointMilp
@@ -16,7 +17,7 @@ from baselines.optimal.scope import obstacle
 from baselines.priority import PriorityRules
 from baselines.recipe import Recipe
 from baselines.reliability.policy import MAX_COMPONENTS, ReliabilityMilp, ReliabilitySettings
-from baselines.renewal import age_defaults, alarm_defaults
+from baselines.renewal import age_defaults
 from baselines.rule.policy import Rule
 from baselines.rule.settings import RuleSettings, rule_defaults
 from baselines.settings import AgeSettings
@@ -34,6 +35,7 @@ def fleet_recipes(scenario: FleetScenario) -> dict[str, Recipe]:
     if len(scenario.part_kinds) > 1:
         names = ("corrective", "preventive", "alarm", "separate")
         by_kind = dict.fromkeys(names, Recipe(ByKind, ByKindSettings))
+        by_kind |= _with_deferral(scenario, by_kind["alarm"], is_usual=True)
         if (planner := scenario.agents.get("milp", {}).get("planner", "joint")) != "joint":
             raise InputError(
                 f"scenario {scenario.name}: agents.milp.planner = {planner!r}: with several kinds "
@@ -79,7 +81,10 @@ def _one_kind_recipes(scenario: OneKindScenario) -> dict[str, Recipe]:
         )
     else:
         found["preventive"] = Recipe(FixedAge, AgeSettings)
-    found["alarm"] = Recipe(Alarm, AlarmSettings, defaults=alarm_defaults if is_weibull else None)
+    found["alarm"] = Recipe(
+        Alarm, AlarmSettings, defaults=deferring_defaults if is_weibull else None
+    )
+    found |= _with_deferral(scenario, found["alarm"], is_usual=is_weibull)
     if planner == "grouping":
         found["rul"] = Recipe(partial(Grouping, groups=False), GroupingSettings, ("milp",))
     return found | {
@@ -91,6 +96,16 @@ def _one_kind_recipes(scenario: OneKindScenario) -> dict[str, Recipe]:
         }[planner],
         "lookahead": Recipe(Lookahead, LookaheadSettings),
     }
+
+
+def _with_deferral(scenario: FleetScenario, alarm: Recipe, is_usual: bool) -> dict[str, Recipe]:
+    """`alarm` with its `deferral` on. Where that `is_usual`, it is only another name."""
+    if not can_defer(scenario) and "alarm-deferral" not in scenario.agents:
+        return {}
+    recipe = alarm._replace(inherits=("alarm",), is_alias=is_usual)
+    if not is_usual:
+        recipe = recipe._replace(defaults=lambda _: {"deferral": True})
+    return {"alarm-deferral": recipe}
 
 
 def _papers_milp(scenario: OneKindScenario, settings: ReliabilitySettings) -> Policy:

@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
-from baselines.alarm import Alarm, AlarmSettings
+from baselines.alarm import Alarm, AlarmSettings, deferring_defaults
 from baselines.fixed_age import FixedAge
 from baselines.grouping import Grouping, GroupingSettings
 from baselines.one_kind import OneKindPolicy
 from baselines.priority import PriorityRules
 from baselines.reliability.policy import MAX_COMPONENTS, ReliabilityMilp, ReliabilitySettings
-from baselines.renewal import age_defaults, alarm_defaults
+from baselines.renewal import age_defaults
 from baselines.settings import AgeSettings, BaselineSettings
 from fleet_env.fleet.scenario import OneKindScenario
 
@@ -38,7 +38,7 @@ def _reliability_defaults(scenario: OneKindScenario) -> dict[str, Any]:
 
 
 PLANNERS = {
-    "alarm": KindPlanner(Alarm, AlarmSettings, alarm_defaults),
+    "alarm": KindPlanner(Alarm, AlarmSettings, deferring_defaults),
     "grouping": KindPlanner(partial(Grouping, groups=True), GroupingSettings, _grouping_defaults),
     "reliability": KindPlanner(ReliabilityMilp, ReliabilitySettings, _reliability_defaults),
     "age": KindPlanner(FixedAge, AgeSettings, age_defaults),

@@ -49,7 +49,9 @@ class Rule(DecisionPolicy):
         taken = np.minimum(settings.crowding * rivals, 1) * q.own_slot
         weights = np.stack([-np.ones_like(taken), 1 - taken, taken])
         risk = (weights * failure_risk(rul, spread, days)).sum(axis=0) * q.has_forecast
-        return settings.caution * risk * loss > (weights * days).sum(axis=0) / q.mean_life
+        saved_lease = q.cost("lease") * ~q.in_stock * q["slot1_spare"]
+        gain = (weights * days).sum(axis=0) / q.mean_life + saved_lease
+        return settings.caution * risk * loss > gain
 
     def _without_redundancy(self, q: Questions, due: np.ndarray) -> np.ndarray:
         """Replace what is due, and take along what would soon need a visit of its own."""

@@ -5,17 +5,18 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from baselines.deferral import usable_redundancy
 from baselines.renewal import History, best_threshold
 from baselines.settings import BaselineSettings, steps
-from fleet_env.fleet.scenario import FleetScenario, PartKind
+from fleet_env.fleet.scenario import FleetScenario
 
 
 class RuleSettings(BaselineSettings):
     """docs/agents.md explains each."""
 
     caution: float = Field(gt=0, le=1e6)
-    group_days: float = Field(ge=0, le=1e6)
-    reserve: int = Field(ge=0, le=1000)
+    group_days: float = Field(ge=0, le=1e9)
+    reserve: int = Field(ge=1, le=1000)
     lead_days: float = Field(ge=0, le=1e6)
     crowding: float = Field(default=0.4, ge=0, le=1e6)
     trend: float = Field(default=0, ge=-10, le=10)
@@ -25,9 +26,9 @@ class RuleSettings(BaselineSettings):
         """Only those that can matter on this scenario."""
         kinds, slots = scenario.part_kinds.values(), scenario.slots
         space: dict[str, list[Any]] = {"caution": _around(self.caution, steps(-2, 2, 0.25))}
-        if scenario.costs.own_slot and scenario.components > 1 and self.group_days >= 1:
+        if scenario.components > 1 and self.group_days:
             space["group_days"] = _around(self.group_days, steps(-0.8, 0.8, 0.1))
-        if most := max(map(_redundancy, kinds)):
+        if most := max(map(usable_redundancy, kinds)):
             space |= {"reserve": list(range(1, most + 1)), "lead_days": steps(0, 56, 7)}
         if {slots.tasks_per_day, slots.aircraft_per_day} != {"unlimited"}:
             space["crowding"] = steps(0, 0.8, 0.1)
@@ -47,21 +48,18 @@ def rule_defaults(scenario: FleetScenario) -> dict[str, float]:
         life = float(history.lengths.mean())
         # A day of life is worth all that a day costs, visits and failures included.
         cautions.append(price / (best.cost_rate * life) if price else 1)
-        due = max(best.level - scenario.slots.usual_gap, 0)
-        group_days.append(due + (life - due) * saving / (saving + price) if saving else 0)
-    redundant = [kind for kind in scenario.part_kinds.values() if _redundancy(kind)]
+        if saving and not usable_redundancy(kind):
+            due = max(best.level - scenario.slots.usual_gap, 0)
+            group_days.append(due + (life - due) * saving / (saving + price))
+    redundant = [kind for kind in scenario.part_kinds.values() if usable_redundancy(kind)]
     short = [kind.repair_days for kind in redundant if kind.spares != "unlimited"]
     return {
         "caution": _rounded(max(float(np.mean(cautions)), 1e-6)),
-        "group_days": round(min(*group_days, 1e6)),
+        "group_days": round(min(group_days, default=0)),
         # With no generic slot to fall back on, a second failure can ground an aircraft for days.
         "reserve": 1 if scenario.slots.generic_aircraft else 2,
         "lead_days": max(short, default=0),
     }
-
-
-def _redundancy(kind: PartKind) -> int:
-    return 0 if kind.replace_on_failure else kind.redundancy
 
 
 def _around(value: float, doublings: list[float]) -> list[float]:
