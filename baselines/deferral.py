@@ -59,7 +59,8 @@ class Deferral:
         if redundancy and has_generic:
             too_late = alarms & ~stays & (np.where(booked, seen.booking_wait, first) > deadline)
             failing = too_late & (seen.rul_low < 1)
-            self.generic = too_late & (deadline < 1) | self._served(failing, deadline, 0 * first)
+            served = self._served(failing, deadline, np.zeros_like(first))
+            self.generic = too_late & (deadline < 1) | served
 
     def _spares_from(self, days: int) -> np.ndarray:
         """(fleet, day): spares that can be taken on that day, and leave each booking its own."""
