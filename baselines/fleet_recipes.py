@@ -112,6 +112,7 @@ def _papers_milp(scenario: OneKindScenario, settings: ReliabilitySettings) -> Po
     if scenario.slots.notice_days or scenario.components > MAX_COMPONENTS:
         raise InputError(
             f"scenario {scenario.name}: the reliability MILP needs slots.notice_days = 0 and "
-            f'at most {MAX_COMPONENTS} components; set agents.milp.planner = "alarm" instead'
+            f"at most {MAX_COMPONENTS} components; use the agent rule instead, "
+            'or set agents.milp.planner = "joint"'
         )
     return ReliabilityMilp(scenario, settings)
