@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # which loads `optimize` only on first use
 
+from baselines.slot_sets import GENERIC, UNPLACED, schedule_by_sets
 from baselines.solver import Model, calling_solver
 from fleet_env.fleet.scenario import Slots
 from fleet_env.scenarios.schema import as_number
 
-UNPLACED = -1
 # One day's jobs by aircraft: a variable for each that could come, None for a booking that stays.
 Work = dict[int, list[str | None]]
 
@@ -27,10 +27,17 @@ class Tasks(NamedTuple):
 
 def assign(tasks: Tasks, slots: Slots) -> np.ndarray:
     """The column of each task at the least total penalty, within every capacity."""
-    others = (slots.tasks_per_visit, slots.aircraft_per_day, slots.generic_aircraft)
-    if all(limit == "unlimited" for limit in others):
-        return assign_by_matching(tasks, slots)
-    return assign_by_program(tasks, slots)
+    others = (slots.tasks_per_visit, slots.aircraft_per_day)
+    if min(map(as_number, others)) >= as_number(slots.tasks_per_day):
+        columns = assign_by_matching(tasks, slots)
+        in_generic = set(tasks.tails[columns == tasks.waits.shape[1]])
+        if len(in_generic) <= as_number(slots.generic_aircraft):
+            return columns
+    days = np.column_stack([tasks.waits, np.full(len(tasks.tails), GENERIC)])
+    found = schedule_by_sets(
+        tasks.tails, days, tasks.penalties, slots, tasks.fixed, 0, tasks.booked
+    )
+    return assign_by_program(tasks, slots) if found is None else found
 
 
 def assign_by_matching(tasks: Tasks, slots: Slots) -> np.ndarray:
@@ -41,19 +48,21 @@ def assign_by_matching(tasks: Tasks, slots: Slots) -> np.ndarray:
     places = np.repeat(days, np.clip(as_number(slots.tasks_per_day) - taken, 0, count))
     on_day = tasks.waits[:, :, None] == places
     by_place = np.where(on_day, tasks.penalties[:, :-1, None], np.inf).min(axis=1)
-    generic = np.repeat(tasks.penalties[:, -1:], count, axis=1)
+    last, otherwise = own.shape[1], tasks.penalties[:, -1]
+    if not slots.generic_aircraft:
+        last, otherwise = UNPLACED, np.where(tasks.booked, np.inf, _prize(tasks))
+    elsewhere = np.repeat(otherwise[:, None], count, axis=1)
     with calling_solver():
-        _, chosen = scipy.optimize.linear_sum_assignment(np.hstack([by_place, generic]))
+        _, chosen = scipy.optimize.linear_sum_assignment(np.hstack([by_place, elsewhere]))
     day = np.append(places, np.nan)[np.minimum(chosen, len(places))]
-    return np.where(np.isnan(day), own.shape[1], (tasks.waits == day[:, None]).argmax(axis=1))
+    return np.where(np.isnan(day), last, (tasks.waits == day[:, None]).argmax(axis=1))
 
 
 def assign_by_program(tasks: Tasks, slots: Slots) -> np.ndarray:
     """The integer program, for any limits. A task that fits nowhere stays `UNPLACED`."""
     model, generic = Model(), tasks.penalties.shape[1] - 1
     possible = np.isfinite(tasks.penalties)
-    # Placing a task earns more than any schedule costs, so only lack of room leaves one out.
-    costs = tasks.penalties - (1 + len(tasks.tails) * tasks.penalties[possible].max())
+    costs = tasks.penalties - _prize(tasks)
     placed: dict[str, tuple[int, int]] = {}
     work: dict[float | None, Work] = defaultdict(lambda: defaultdict(list))
     for task, tail in enumerate(tasks.tails.tolist()):
@@ -73,6 +82,11 @@ def assign_by_program(tasks: Tasks, slots: Slots) -> np.ndarray:
         if values[variable] > 0.5:
             columns[task] = column
     return columns
+
+
+def _prize(tasks: Tasks) -> float:
+    """Placing a task earns more than any schedule costs, so only lack of room leaves one out."""
+    return 1 + len(tasks.tails) * tasks.penalties[np.isfinite(tasks.penalties)].max()
 
 
 def _limit_day(model: Model, name: str, work: Work, slots: Slots, is_generic: bool) -> None:

@@ -12,6 +12,7 @@ from baselines.hangar import Taken
 from baselines.outlook import open_waits
 from baselines.planner import FleetPlanner
 from baselines.settings import AgeSettings, RollingSettings
+from baselines.slot_sets import schedule_by_sets
 from baselines.solver import Program
 from fleet_env.fleet.observation import Observation
 from fleet_env.fleet.scenario import OneKindScenario, Slots
@@ -140,13 +141,16 @@ def schedule(
     if not len(tasks):
         return chosen
     aircraft, costs = tails.max() + 1, penalties[tasks, columns]
+    bookings = np.empty((aircraft, 0)) if bookings is None else bookings
+    if (found := schedule_by_sets(tails, waits, penalties, slots, bookings, set_up)) is not None:
+        return found
     keys, visit_of = np.unique(waits[tasks, columns] * aircraft + tails[tasks], return_inverse=True)
     # Eq. 7 schedules every task. Where the hangar cannot, as many are as fit.
     prize = 1 + len(tails) * (set_up + costs.max())
     program = Program()
     placed = Placements(program.add_variables(costs - prize), tasks, visit_of)
     set_ups = program.add_variables(np.full(len(keys), set_up))
-    days, bookings = keys // aircraft, np.empty((aircraft, 0)) if bookings is None else bookings
+    days = keys // aircraft
     visits = Visits(set_ups, keys % aircraft, days, (bookings == days[:, None, None]).sum(axis=2))
     program.add_rows(tasks, placed.variables, high=1)
     program.require(np.arange(len(tasks)), placed.variables, set_ups[visit_of])  # Eq. 11

@@ -7,6 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import highspy
+import numpy as np
 import pulp
 
 from baselines.solver import OPTIONS, InfeasibleError, SolverError, calling_solver, require_optimum
@@ -22,9 +24,9 @@ def available_solvers() -> list[str]:
 
 
 @calling_solver()
-def solve(problem: pulp.LpProblem, solver: str) -> None:
-    """Leave the optimum in the problem's variables."""
-    result = problem.solve(_make_solver(solver))
+def solve(problem: pulp.LpProblem, solver: str, is_tight: bool = False) -> None:
+    """Leave the optimum in the problem's variables. A tight one's relaxation is usually whole."""
+    result = problem.solve(_make_solver(solver, is_tight))
     if solver == "HiGHS":
         require_optimum(problem.solverModel)
         return
@@ -36,9 +38,27 @@ def solve(problem: pulp.LpProblem, solver: str) -> None:
         raise SolverError(f"{solver} stopped without a proven optimum")
 
 
-def _make_solver(name: str) -> Any:
+class _RelaxationFirst(pulp.HiGHS):
+    """On a tight program, HiGHS's presolve and search take many times as long as the relaxation."""
+
+    def callSolver(self, lp: pulp.LpProblem) -> None:
+        highs = lp.solverModel
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("solve_relaxation", True)
+        highs.run()
+        values = np.array(highs.getSolution().col_value)
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or not np.allclose(
+            values, np.rint(values), rtol=0, atol=1e-9
+        ):
+            highs.setOptionValue("presolve", "on")
+            highs.setOptionValue("solve_relaxation", False)
+            highs.clearSolver()
+            highs.run()
+
+
+def _make_solver(name: str, is_tight: bool) -> Any:
     if name == "HiGHS":
-        return pulp.HiGHS(msg=False, **OPTIONS)
+        return (_RelaxationFirst if is_tight else pulp.HiGHS)(msg=False, **OPTIONS)
     solver = pulp.getSolver(name, msg=False)
     takes_gap = "gapRel" in inspect.signature(type(solver)).parameters
     return pulp.getSolver(name, msg=False, gapRel=0) if takes_gap else solver

@@ -2,6 +2,7 @@
 
     visit[s]       1 if slot s is used. Its fee is paid once, however many parts share it.
     choose[o]      1 if a part takes option o: one of its aircraft's slots, or none for now.
+    away[k, d]     the units of kind k that the plan has in repair on day d.
     leases[k]      the units of kind k to lease, and short[k, d] those on lease on day d.
     last_spare[k]  the units of kind k that are taken from the last spare on.
 
@@ -73,23 +74,26 @@ def _lease(problem: pulp.LpProblem, pool: Pool, choose: Choices) -> Any:
     users = [o for o in choose if o.position in pool.positions and o.spare_day < pool.horizon]
     leases, rent = problem.add_variable(f"leases_{pool.number}", 0), []
     last_spare = problem.add_variable(f"last_spare_{pool.number}", 0)
-    for day, days in pool.steady_spans(o.spare_day for o in users):
-        away = [o for o in users if o.spare_day <= day < o.spare_day + pool.repair_days]
-        stock = pool.stock[day]
-        if away and len({(o.tail, o.position) for o in away}) >= stock:
-            in_repair = pulp.lpSum(choose[o] for o in away)
-            short = problem.add_variable(f"short_{pool.number}_{day}", 0)
-            problem += short >= in_repair - max(stock, 0)
-            problem += leases >= short
-            problem += last_spare >= in_repair - max(stock - 1, 0)
-            rent.append(pool.lease_day * days * short)
+    # Each day's count follows from the one before, so an option is in two rows and not in all.
+    leaving, before = _grouped(users, lambda o: o.spare_day), 0
+    for day, days in pool.steady_spans(leaving):
+        away = problem.add_variable(f"away_{pool.number}_{day}", 0)
+        changes = [(choose[o], 1) for o in leaving[day]]
+        changes += [(choose[o], -1) for o in leaving[day - pool.repair_days]]
+        problem += away == before + pulp.LpAffineExpression(changes)
+        before, stock = away, pool.stock[day]
+        short = problem.add_variable(f"short_{pool.number}_{day}", 0)
+        problem += short >= away - max(stock, 0)
+        problem += leases >= short
+        problem += last_spare >= away - max(stock - 1, 0)
+        rent.append(pool.lease_day * days * short)
     return pool.lease * leases + pool.last_spare * last_spare + pulp.lpSum(rent)
 
 
 def solve(window: Window, solver: str = "HiGHS") -> list[Option]:
     """Each part's option in the cheapest plan."""
     problem, choose = formulate(window)
-    pulp_solvers.solve(problem, solver)
+    pulp_solvers.solve(problem, solver, is_tight=True)
     return [option for option, variable in choose.items() if variable.value() > 0.5]
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.reliability.options import Options, late_options, list_options
+from baselines.reliability.options import Options, list_options
 from baselines.reliability.program import solve_options
 from baselines.reliability.window import Visit, Window
 from baselines.solver import InfeasibleError
@@ -25,35 +25,56 @@ class Plan(NamedTuple):
 
 
 def plan_window(window: Window) -> Plan:
-    options = list_options(window)
-    if window.critical.keys() <= {visit.tail for visit in options}:
-        if window.more_never_saves_leases:
-            for shortcut in (_favourites, _best_of_all_plans):
-                if (visits := shortcut(window, options)) is not None:
-                    return Plan(visits, late=False)
-        with suppress(InfeasibleError):
-            return Plan(solve_options(window, options, set(window.critical)), late=False)
+    with suppress(InfeasibleError):
+        return Plan(_optimum(window, late=False), late=False)
     return late_plan(window)
 
 
 def late_plan(window: Window) -> Plan:
-    return Plan(solve_options(window, late_options(window), required=set()), late=True)
+    return Plan(_optimum(window, late=True), late=True)
 
 
-def _favourites(window: Window, options: Options) -> list[Visit] | None:
-    """Each aircraft's own best visit, if no other aircraft or lease stands in the way."""
-    favourites = {visit.tail: visit for visit in sorted(options, key=options.__getitem__)[::-1]}
-    visits = list(favourites.values())
-    if visits and window.lease_cost(visits) > window.lease_cost([]):
-        return None
-    return None if window.broken_limits(visits) else visits
+def _optimum(window: Window, late: bool) -> list[Visit]:
+    """Visits that only join two leases are many, so they are listed only where they could pay."""
+    options, required = list_options(window, late), set() if late else set(window.critical)
+    if not required <= {visit.tail for visit in options}:
+        raise InfeasibleError("a critical aircraft has no slot in time")
+    by_tail = {visit.tail: visit for visit in sorted(options, key=options.__getitem__)[::-1]}
+    favourites = list(by_tail.values())
+    if _nothing_in_the_way(window, favourites):
+        return favourites
+    if not window.bridging_days.any():
+        return _cheapest(window, options, required)
+    if not window.leased:  # then a plan that joins leases pays for at least one
+        visits = _cheapest(window, options, required)
+        dearer_by = sum(map(options.__getitem__, visits)) - sum(
+            map(options.__getitem__, favourites)
+        )
+        if dearer_by + window.lease_cost(visits) <= window.scenario.costs.lease:
+            return visits
+    return _cheapest(window, list_options(window, late, bridging=True), required)
 
 
-def _best_of_all_plans(window: Window, options: Options) -> list[Visit] | None:
+def _nothing_in_the_way(window: Window, favourites: list[Visit]) -> bool:
+    """Whether each aircraft can have its own best visit, at the least that leases can cost."""
+    booked_lease = window.stock.min() < 0 and (np.diff(window.units_on_lease(0)) > 0).any()
+    if booked_lease and window.bridging_days.any():
+        return False
+    if favourites and window.lease_cost(favourites) > window.lease_cost([]):
+        return False
+    return not window.broken_limits(favourites)
+
+
+def _cheapest(window: Window, options: Options, required: set[int]) -> list[Visit]:
+    visits = _best_of_all_plans(window, options, required) if options else []
+    return solve_options(window, options, required) if visits is None else visits
+
+
+def _best_of_all_plans(window: Window, options: Options, required: set[int]) -> list[Visit] | None:
     """Price every combination of visits, if there are few and one is clearly the cheapest."""
     visits = list(options)
     choices = [
-        [*numbers] + [len(visits)] * (tail not in window.critical)  # which stands for no visit
+        [*numbers] + [len(visits)] * (tail not in required)  # which stands for no visit
         for tail, numbers in groupby(range(len(visits)), lambda number: visits[number].tail)
     ]
     if math.prod(map(len, choices)) > MOST_PLANS:
@@ -78,7 +99,7 @@ def _best_of_all_plans(window: Window, options: Options) -> list[Visit] | None:
 
 def most_urgent_first(window: Window) -> Plan:
     """Each critical aircraft in turn takes its cheapest visit that still fits. The others wait."""
-    options, visits, late = late_options(window), list[Visit](), False
+    options, visits, late = list_options(window, late=True), list[Visit](), False
     for tail, critical in sorted(window.critical.items(), key=lambda item: item[1].day):
         costs = {
             visit: cost + window.lease_cost([*visits, visit])

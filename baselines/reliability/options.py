@@ -17,29 +17,28 @@ from fleet_env.scenarios.schema import as_number
 Options = dict[Visit, float]
 
 
-def list_options(window: Window, allow_late: bool = False) -> Options:
-    """In order of aircraft."""
+def list_options(window: Window, late: bool = False, bridging: bool = False) -> Options:
+    """In order of aircraft. With `bridging`, also those whose only use is to join two leases."""
+    prune = ~window.bridging_days if bridging else np.ones(window.days, bool)
     extra = window.cost_rates[..., :-1] - window.cost_rates[..., -1:]
     # (aircraft, own or generic, day)
     slots = np.empty((len(extra), 2, window.days), bool)
     slots[:, 0], slots[:, 1] = window.own_slots, window.scenario.slots.generic_aircraft != 0
-    wanted = slots.copy()
-    if window.more_never_saves_leases:
-        fees = np.array([[window.scenario.costs.own_slot], [window.scenario.costs.generic_slot]])
-        wanted &= fees + np.minimum(extra, 0).sum(axis=1, keepdims=True) < 0
+    fees = np.array([[window.scenario.costs.own_slot], [window.scenario.costs.generic_slot]])
+    wanted = slots & (~prune | (fees + np.minimum(extra, 0).sum(axis=1, keepdims=True) < 0))
     for tail, critical in window.critical.items():
-        wanted[tail] = slots[tail] & (allow_late | (np.arange(window.days) < critical.day))
+        wanted[tail] = slots[tail] & (late | (np.arange(window.days) < critical.day))
     options: Options = {}
     for tail in np.flatnonzero(wanted.any(axis=(1, 2))).tolist():
-        options.update(_aircraft_options(window, tail, extra[tail], wanted[tail]))
-    return _worth_their_rent(window, options) if window.more_never_saves_leases else options
+        options.update(_aircraft_options(window, tail, extra[tail], wanted[tail], prune.tolist()))
+    options = _worth_their_rent(window, options, prune.tolist())
+    return _with_lateness(window, options) if late else options
 
 
-def late_options(window: Window) -> Options:
+def _with_lateness(window: Window, options: Options) -> Options:
     """One day of lateness outweighs any cost, and no visit at all is later than any."""
     prices = sum(getattr(window.scenario.costs, name) for name in Costs.model_fields)
     penalty = (1 + prices) * window.scenario.components * len(window.stock)
-    options = list_options(window, allow_late=True)
     for visit in options:
         if critical := window.critical.get(visit.tail):
             options[visit] += penalty * (max(0, visit.day - critical.day + 1) - window.days)
@@ -47,10 +46,10 @@ def late_options(window: Window) -> Options:
 
 
 def _aircraft_options(
-    window: Window, tail: int, extra: np.ndarray, slots: np.ndarray
+    window: Window, tail: int, extra: np.ndarray, slots: np.ndarray, prune: list[bool]
 ) -> Iterator[tuple[Visit, float]]:
     """`extra`, (component, day), is what replacing costs more than postponing."""
-    scenario, prune = window.scenario, window.more_never_saves_leases
+    scenario = window.scenario
     members, critical = subsets(scenario.components), window.critical.get(tail)
     allowed = members[critical.sufficient] if critical else members[1:]
     by_subset, sizes = allowed @ extra, allowed.sum(axis=1).tolist()
@@ -59,7 +58,7 @@ def _aircraft_options(
         fee = scenario.costs.generic_slot if generic else scenario.costs.own_slot
         room = as_number(scenario.slots.tasks_per_visit) - window.booked[day][tail]
         most = scenario.components if generic else room
-        to_beat = np.inf if critical or not prune else 0.0
+        to_beat = np.inf if critical or not prune[day] else 0.0
         cheapest = {sizes[row]: row for row in reversed(cheapest_first[day])}
         for size, row in sorted(cheapest.items()):
             cost = fee + costs[day][row]
@@ -68,10 +67,10 @@ def _aircraft_options(
                     Visit(tail, day, bool(generic), tuple(allowed[row].nonzero()[0].tolist())),
                     cost,
                 )
-                to_beat = cost if prune else to_beat
+                to_beat = cost if prune[day] else to_beat
 
 
-def _worth_their_rent(window: Window, options: Options) -> Options:
+def _worth_their_rent(window: Window, options: Options, prune: list[bool]) -> Options:
     """Rent is convex in the shortfall: what a visit adds alone, it adds at least in any company."""
     if all(visit.tail in window.critical for visit in options):
         return options
@@ -80,5 +79,5 @@ def _worth_their_rent(window: Window, options: Options) -> Options:
     return {
         visit: cost
         for (visit, cost), rent in zip(options.items(), rents.tolist(), strict=True)
-        if visit.tail in window.critical or cost + rent < 0
+        if visit.tail in window.critical or cost + rent < 0 or not prune[visit.day]
     }

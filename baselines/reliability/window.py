@@ -47,9 +47,17 @@ class Window:
     booked: defaultdict[float, Counter[int]]  # the tasks in each day's own slots, by aircraft
 
     @property
-    def more_never_saves_leases(self) -> bool:
-        """A unit that is back within the window can bridge two leases; one that is not, cannot."""
-        return self.scenario.repair_days >= self.days or self.stock[0] >= self.scenario.parts
+    def bridging_days(self) -> np.ndarray:
+        """(day): whether one more replacement on it could lower the cost of leases.
+
+        It can only do so by joining two leases into one, and so saving a fee. For that its unit
+        must leave on a day when another comes back, and come back on a day when another leaves.
+        """
+        days, repair_days = np.arange(self.days), self.scenario.repair_days
+        changes = np.diff(self.stock, prepend=-self.leased)
+        one_returns = (changes[days] > 0) | (days >= repair_days)
+        one_leaves = (days + repair_days < self.days) | (changes[days + repair_days] < 0)
+        return one_returns & one_leaves & (self.stock[0] < self.scenario.parts)
 
     def in_repair(self, visits: list[Visit]) -> np.ndarray:
         """(visit, day): the units that each has in repair."""

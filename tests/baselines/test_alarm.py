@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from baselines import make_baseline
-from baselines.assignment import UNPLACED, Tasks, assign_by_matching, assign_by_program
+from baselines.assignment import UNPLACED, Tasks, assign, assign_by_matching, assign_by_program
 from fleet_env import load_scenario
 from fleet_env.scenarios.schema import as_number
 from tests.support.mornings import morning
@@ -89,6 +89,10 @@ def score(tasks, slots, columns):
     [
         (assign_by_matching, {}),
         (assign_by_matching, {"tasks_per_day": 2}),
+        (assign_by_matching, {"generic_aircraft": 0}),
+        (assign, {"generic_aircraft": 1}),
+        (assign, {"tasks_per_day": 3, "tasks_per_visit": 1, "generic_aircraft": 1}),
+        (assign, {"tasks_per_day": 3, "tasks_per_visit": 1, "aircraft_per_day": 1}),
         (assign_by_program, {}),
         (assign_by_program, {"tasks_per_day": 3, "tasks_per_visit": 1, "generic_aircraft": 1}),
         (assign_by_program, {"tasks_per_day": 3, "aircraft_per_day": 1, "generic_aircraft": 0}),

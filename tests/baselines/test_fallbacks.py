@@ -44,7 +44,11 @@ def decide(name, scenario, **facts):
 
 
 @either_failure
-def test_reliability_serves_only_critical_aircraft_the_most_urgent_first(break_highs, failure):
+def test_reliability_serves_only_critical_aircraft_the_most_urgent_first(
+    break_highs, failure, monkeypatch
+):
+    for shortcut in ("_nothing_in_the_way", "_best_of_all_plans"):  # so that it needs the solver
+        monkeypatch.setattr(f"baselines.reliability.fast.{shortcut}", lambda *_: None)
     # Aircraft 1 and 2 have a day left, and 0 has two. Aircraft 3 is worth a visit, but is safe.
     scenario = load_scenario("cooling", aircraft=4, repair_days=4)
     failed = {(tail, unit): days for tail, days in enumerate([8, 9, 9]) for unit in (0, 1)}
@@ -59,6 +63,7 @@ def test_reliability_serves_only_critical_aircraft_the_most_urgent_first(break_h
     assert served() == ([False, True, True, False], 1)
 
 
+ONE_PLACE = {"aircraft_per_day": 1, "tasks_per_day": 2}  # which is no assignment problem
 # The solver moves aircraft 0's booking to make way for aircraft 1, which is more urgent.
 CROWDED = {
     "rul": {(0, 0): 48, (1, 0): 25},
@@ -69,7 +74,7 @@ CROWDED = {
 
 @either_failure
 def test_alarm_keeps_its_bookings_and_fits_new_tasks_around_them(break_highs, failure):
-    scenario = load_scenario("engines", aircraft=2, slots={"aircraft_per_day": 1})
+    scenario = load_scenario("engines", aircraft=2, slots=ONE_PLACE)
     assert decide("alarm", scenario, **CROWDED) == ([3, 0, 2, 0], [0, 0])
     break_highs(failure)
     assert decide("alarm", scenario, **CROWDED) == ([0, 0, 3, 0], [0, 1])
@@ -136,7 +141,7 @@ def test_the_dispatch_command_says_that_it_fell_back(cli, break_highs):
 
 PLANNERS = {
     "reliability": ("cooling", {"days": 400, "aircraft": 40, "spares": 1}),
-    "alarm": ("engines", {"days": 300, "slots": {"aircraft_per_day": 1}}),
+    "alarm": ("engines", {"days": 300, "slots": ONE_PLACE}),
     "grouping": ("brakes", {"days": 30, "system": {"initial_age": [500, 600]}}),
     "dispatch": ("dispatch", {"days": 2}),
     "lifecycle": ("lifecycle", {"days": 30}),

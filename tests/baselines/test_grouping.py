@@ -58,7 +58,13 @@ def cost(tails, waits, penalties, set_up, slots, columns):
 
 
 @pytest.mark.parametrize(
-    "limits", [{}, {"tasks_per_visit": 2}, {"aircraft_per_day": 2, "tasks_per_day": 2}]
+    "limits",
+    [
+        {},
+        {"tasks_per_visit": 2},
+        {"tasks_per_visit": 1},
+        {"aircraft_per_day": 2, "tasks_per_day": 2},
+    ],
 )
 def test_the_schedule_equals_brute_force(limits):
     slots, rng = load_scenario("brakes", slots=limits).slots, np.random.default_rng(0)
