@@ -3,6 +3,7 @@
 import pkgutil
 from typing import NamedTuple
 
+from agents.generalist.settings import GeneralistSettings
 from agents.learner import Learner, LearnerSettings
 from agents.sb3.settings import Sb3DqnSettings, Sb3PpoSettings
 from agents.settings import PpoSettings
@@ -20,6 +21,7 @@ ALGORITHMS = {
     "ppo": Algorithm(PpoSettings, "agents.ppo.learner:PpoLearner"),
     "sb3-ppo": Algorithm(Sb3PpoSettings, "agents.sb3.learner:Sb3Learner"),
     "sb3-dqn": Algorithm(Sb3DqnSettings, "agents.sb3.learner:Sb3Learner"),
+    "generalist": Algorithm(GeneralistSettings, "agents.generalist.learner:GeneralistLearner"),
 }
 
 

@@ -17,7 +17,7 @@ from agents import torch_arrays
 from agents.files import POLICY_FILE, as_weights
 from agents.learner import Learner, LearnerSettings
 from agents.sb3.network import MODEL_FILE, SKIP_KEY, Network
-from agents.sb3.settings import Sb3DqnSettings, Sb3Settings
+from agents.sb3.settings import Sb3DqnSettings
 from fleet_env import Policy, Scenario
 from fleet_env.adapters.sb3 import DecisionVecEnv
 from fleet_env.files.storage import write_atomically
@@ -31,33 +31,37 @@ _NOT_THE_ALGORITHMS = {
 
 
 class Sb3Learner(Learner):
-    def __init__(self, scenario: Scenario, settings: Sb3Settings, seed: int) -> None:
+    def __init__(self, scenario: Scenario, settings: Any, seed: int) -> None:
         super().__init__(scenario, settings, seed)
         self._settings, self._rng = settings, np.random.default_rng(seed)
-        self._env = DecisionVecEnv(
+        self._scaling: VecNormalize | None = None
+        activation = getattr(torch.nn, settings.activation_fn)
+        network = {"net_arch": settings.net_arch, "activation_fn": activation}
+        with self._own_random_draws():
+            self.model: Any = self._make_model(seed, {"policy_kwargs": network, "device": "cpu"})
+        self.model.action_space.seed(seed)
+        self.model.set_logger(Logger(None, []))  # the default one makes a folder for each call
+        # `model.zip` keeps this, as plain JSON.
+        setattr(self.model, SKIP_KEY, getattr(settings, "skip", True))
+
+    def _make_model(self, seed: int, options: dict[str, Any]) -> DQN | PPO:
+        settings, scenario = self._settings, self.scenarios[0]
+        self._env: Any = DecisionVecEnv(
             scenario, settings.n_envs, reward=settings.reward, skip=settings.skip, threads=1
         )
         self._env.seed(seed)
-        self._scaling = None
         if getattr(settings, "normalize_reward", False):
             self._scaling = VecNormalize(self._env, norm_obs=False, gamma=settings.gamma)
-        activation = getattr(torch.nn, settings.activation_fn)
-        with self._own_random_draws():
-            self.model: Any = (DQN if isinstance(settings, Sb3DqnSettings) else PPO)(
-                "MlpPolicy",
-                self._scaling or self._env,
-                policy_kwargs={"net_arch": settings.net_arch, "activation_fn": activation},
-                device="cpu",
-                **settings.model_dump(exclude=_NOT_THE_ALGORITHMS),
-            )
-        self.model.action_space.seed(seed)
-        self.model.set_logger(Logger(None, []))  # the default one makes a folder for each call
-        setattr(self.model, SKIP_KEY, settings.skip)  # which `model.zip` keeps, as plain JSON
+        return (DQN if isinstance(settings, Sb3DqnSettings) else PPO)(
+            "MlpPolicy",
+            self._scaling or self._env,
+            **options,
+            **settings.model_dump(exclude=_NOT_THE_ALGORITHMS),
+        )
 
     def learn(self, share_left: float) -> int:
         """The schedules follow our budget, which Stable-Baselines3 knows nothing of."""
-        model, days = self.model, 0
-        settings: Any = self._settings
+        model, settings, days = self.model, self._settings, 0
 
         def count_days(variables: dict[str, Any], _: Any) -> bool:
             nonlocal days
@@ -70,15 +74,16 @@ class Sb3Learner(Learner):
             rate = LinearSchedule(*ends, settings.exploration_fraction)(share_left)
             model.exploration_schedule, steps = ConstantSchedule(rate), DQN_STEPS_A_ROUND
         with self._own_random_draws():
-            model.learn(steps * settings.n_envs, count_days, None, reset_num_timesteps=False)
+            model.learn(steps * model.n_envs, count_days, None, reset_num_timesteps=False)
         return days
 
     def policy(self) -> Policy:
         return self._network()(self.scenarios[0])
 
     def save_policy(self, folder: Path) -> None:
-        # `DQN.load` works these out from `n_steps`, and warns if they are given.
-        self.model.save(buffer := io.BytesIO(), ["replay_buffer_class", "replay_buffer_kwargs"])
+        # `load` makes its own buffers, and for DQN warns if it is given one.
+        buffers = [f"{x}_buffer_{y}" for x in ("replay", "rollout") for y in ("class", "kwargs")]
+        self.model.save(buffer := io.BytesIO(), buffers)
         write_atomically(folder / MODEL_FILE, buffer.getvalue())
         self._network().save(folder / POLICY_FILE)
 
@@ -121,8 +126,8 @@ class Sb3Learner(Learner):
             self.model.policy.q_net_target.load_state_dict(self.model.policy.q_net.state_dict())
 
     def _network(self) -> Network:
-        settings = self._settings
-        return Network.of(self.model.policy.state_dict(), settings.activation_fn, settings.skip)
+        tensors, skip = self.model.policy.state_dict(), getattr(self.model, SKIP_KEY)
+        return Network.of(tensors, self._settings.activation_fn, skip)
 
     @contextmanager
     def _own_random_draws(self) -> Iterator[None]:

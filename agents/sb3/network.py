@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
 
 from agents.files import TrainedOn
+from agents.generalist.context import CONTEXT, context_of, with_context
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.files.storage import open_archive, require_arrays, save_archive
 from fleet_env.files.validation import Header, validate
@@ -78,10 +79,14 @@ class Network:
 
     def __call__(self, scenario: Scenario) -> Policy:
         from fleet_env.decisions.policy import DecisionPolicy  # which loads numba
+        from fleet_env.decisions.questions import require_fleet
 
         shape = self._layers[0][0].shape[1], len(self._layers[-1][0])
         if shape == (len(DecisionPolicy.feature_names), 2):
             return DecisionPolicy(scenario, self.answer, skip=self.skip)
+        if shape == (len(DecisionPolicy.feature_names) + len(CONTEXT), 2):
+            answer = partial(self._answer_in, context_of(require_fleet(scenario, self.skip)))
+            return DecisionPolicy(scenario, answer, skip=self.skip)
         policy = _DailyPolicy(scenario, self)
         daily = policy.layout.size, int(scenario.choice_counts.sum())
         if shape != daily:
@@ -101,6 +106,9 @@ class Network:
 
     def answer(self, questions: np.ndarray) -> np.ndarray:
         return self.outputs(questions).argmax(axis=1)
+
+    def _answer_in(self, context: np.ndarray, questions: np.ndarray) -> np.ndarray:
+        return self.answer(with_context(questions, context))
 
     def require_alike(self, other: Any) -> None:
         """Refuse weights that training cannot start from."""

@@ -11,10 +11,12 @@ from fleet_env.simulator import make_simulator
 
 MAX_TRANSITIONS = 5_000_000  # that are kept in memory at once
 
+Layers = Annotated[list[Annotated[int, Field(ge=1, le=1024)]], Field(max_length=8)]
+
 
 class Sb3Settings(LearnerSettings):
     n_envs: int = Field(default=128, ge=1, le=4096)
-    net_arch: list[Annotated[int, Field(ge=1, le=1024)]] = Field(default=[64, 64], max_length=8)
+    net_arch: Layers = Field(default=[64, 64])
     activation_fn: Literal["ReLU", "Tanh"] = "ReLU"
     learning_rate: float = Field(default=3e-3, gt=0, le=1)
     """At the start. It falls linearly to zero over the budget."""

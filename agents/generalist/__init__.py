@@ -1,0 +1,1 @@
+"""One network for every fleet, trained on scenarios that are drawn at random."""
