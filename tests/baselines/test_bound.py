@@ -1,31 +1,17 @@
-import itertools
+"""The bound against the true optimum: never above it, and not far below."""
+
+import datetime as dt
 
 import numpy as np
 import pytest
 
 from baselines import make_baseline
 from baselines.bound import lower_bounds
-from fleet_env import Policy, load_scenario
+from fleet_env import load_scenario
 from fleet_env.rollout import play
-from tests.support.kinds import fleet_of, random_kinds, weibull_kind
+from tests.support.hindsight import best_by_program, best_of_all_plans, share_of_best
+from tests.support.kinds import TODAY, fleet_of, random_kinds, weibull_kind
 from tests.support.worlds import random_scenario, save_bank, toy
-
-
-class Scripts(Policy):
-    """Each fleet follows its own row of `plans`, which is (fleet, day, part)."""
-
-    def __init__(self, scenario, plans):
-        super().__init__(scenario)
-        self._days = iter(plans.swapaxes(0, 1))
-
-    def act(self, observations, masks):
-        return next(self._days)
-
-
-def best_of_all_plans(scenario, seed):
-    choices = itertools.product((0, 1), repeat=scenario.days * scenario.parts)
-    plans = np.array(list(choices)).reshape(-1, scenario.days, scenario.parts)
-    return play(Scripts(scenario, plans), scenario, [seed] * len(plans))["cost"].min()
 
 
 def tiny(seed, bank, **overrides):
@@ -48,18 +34,94 @@ def test_with_nothing_relaxed_it_is_the_best_of_all_plans(tmp_path, seed):
     assert lower_bounds(scenario, [seed])[0] == pytest.approx(best_of_all_plans(scenario, seed))
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_with_redundancy_it_is_below_the_best_of_all_plans(short_lives, seed):
-    system = {"replace_on_failure": False, "grace_days": [0, 1, 2, "unlimited"][seed % 4]}
-    scenario = tiny(
-        seed, short_lives, components=2 + seed % 2, days=6 - 2 * (seed % 2), system=system
-    )
+@pytest.mark.parametrize("seed", range(24))
+def test_on_any_mix_it_is_below_the_best_of_all_plans(tmp_path, seed):
+    aircraft, components, days = [(1, 2, 5), (2, 1, 5), (1, 3, 3)][seed % 3]
+    system = {"required": 1, "initial_age": [0, 1]}
+    sizes = {"aircraft": aircraft, "components": components, "days": days}
+    scenario = random_scenario(seed, save_bank(tmp_path, [1, 2, 3]), system=system, **sizes)
     assert lower_bounds(scenario, [seed])[0] <= best_of_all_plans(scenario, seed) + 1e-6
+
+
+@pytest.mark.parametrize(("grace_days", "share"), [(0, 0.95), (1, 0.85), ("unlimited", 0.95)])
+def test_with_redundancy_it_is_near_the_best_of_all_plans(tmp_path, grace_days, share):
+    """Within a grace period, the bound lets both units be failed at once."""
+    system = {"required": 1, "grace_days": grace_days, "initial_age": [0, 1]}
+    scenario = toy(tmp_path, [2, 3], components=2, days=5, spares="unlimited", system=system)
+    assert share_of_best(lower_bounds, best_of_all_plans, scenario, range(4)) > share
+
+
+def pumps(days, aircraft, start=None, lease=20, lease_day=10, **changes):
+    """Lives of about a week, a slot every other day, and one spare. A repair takes five days."""
+    costs = {"replacement": 10, "failed_extra": 5, "lease": lease, "lease_day": lease_day}
+    usual = {"replace_on_failure": False, "spares": 1, "repair_days": 5, "initial_age": [0, 4]}
+    dates = [TODAY + dt.timedelta(day) for day in range(14)]
+    calendar = {tail: dates[number % 2 :: 2] for number, tail in enumerate("ABC"[:aircraft])}
+    return fleet_of(
+        {"pump": weibull_kind(6, 8, costs=costs, **usual | changes)},
+        days=days,
+        aircraft=aircraft,
+        costs={"own_slot": 1, "aog_day": 100},
+        slots={"spacing": "calendar", "calendar": calendar, "generic_aircraft": 0},
+        start={"date": TODAY} | (start or {}),
+    )
+
+
+def in_repair(quantity, days, **more):
+    return {"in_repair": [{"back": TODAY + dt.timedelta(days), "quantity": quantity} | more]}
+
+
+@pytest.mark.parametrize(
+    ("changes", "share"),
+    [
+        ({"lease": 0}, 0.98),
+        ({}, 0.85),
+        ({"spares": 0}, 0.85),
+        ({"spares": 2, "start": in_repair(3, 4)}, 0.75),
+        ({"aircraft": 1, "components": 4, "required": 2, "grace_days": 2}, 0.75),
+    ],
+    ids=["rent", "fee", "no spares", "on lease", "redundant"],
+)
+def test_with_few_spares_it_is_near_the_exact_program(changes, share):
+    """Prices capture the rent for a lease, and a part of its fee."""
+    scenario = pumps(**{"days": 12, "aircraft": 3} | changes)
+    assert share_of_best(lower_bounds, best_by_program, scenario, range(3)) > share
+
+
+@pytest.mark.parametrize("on_failure", [False, True])
+@pytest.mark.parametrize("away", [0, 1, 2])
+def test_from_a_first_morning_it_is_near_the_best_of_all_plans(away, on_failure):
+    """One pump has failed, and the other is booked on the last day before its limit."""
+    health = [
+        {"aircraft": "A", "component": "1", "age": 9, "failed_days": 0},
+        {"aircraft": "B", "component": "1", "age": 5, "booked": TODAY + dt.timedelta(1)},
+    ]
+    start = {"health": health} | in_repair(away, 3)
+    scenario = pumps(5, 2, start, replace_on_failure=on_failure, life_limit=6)
+    assert share_of_best(lower_bounds, best_of_all_plans, scenario, range(2)) > 0.65
+
+
+def test_each_kind_has_its_own_spares():
+    costs = {"replacement": 10, "lease": 30, "lease_day": 20}
+    kind = weibull_kind(9, 3, spares=1, repair_days=5, costs=costs)
+    start = {"date": TODAY} | in_repair(1, 4, part="fan")
+    scenario = fleet_of({"pump": kind, "fan": kind}, days=5, start=start)
+    assert share_of_best(lower_bounds, best_of_all_plans, scenario, range(4)) > 0.95
+
+
+def test_leases_worked_on_paper(tmp_path):
+    """Four units fail on day 19. One spare leaves three on lease for the 6 days that remain."""
+    system = {"required": 4, "replace_on_failure": True}
+    costs = {"own_slot": 0, "failed_extra": 0}
+    scenario = toy(tmp_path, [20], days=25, spares=1, system=system, costs=costs)
+    exact = 4 * 10_000 + 3 * (40_000 + 6 * 1_000)
+    assert lower_bounds(scenario, [0])[0] == pytest.approx(exact)
 
 
 def test_a_case_worked_on_paper(tmp_path):
     """Lives of 20 days, replaced on their last: days 19 and 38, at 10,000 and a quarter slot."""
-    scenario = toy(tmp_path, [20], system={"required": 4, "replace_on_failure": True})
+    system = {"required": 4, "replace_on_failure": True}
+    scenario = toy(tmp_path, [20], spares="unlimited", system=system)
     assert lower_bounds(scenario, [0]).tolist() == [4 * 2 * 10_000.25]
 
 
