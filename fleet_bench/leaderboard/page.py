@@ -54,7 +54,7 @@ def _ranking(plan: Mapping[str, Any], board: Board) -> str:
         cells = [f"`{name}`", _money(board, cost(row)), _change(board, name)]
         cells += [_count(row["metrics"][metric]["mean"]) for metric in plan["safety"]]
         if bounded:
-            floor = board["bound"]["mean"]
+            floor = _bound(board)["mean"]
             cells.append(
                 f"{100 * row['metrics']['cost']['mean'] / floor - 100:,.1f}" if floor else ""
             )
@@ -67,7 +67,7 @@ def _notes(board: Board) -> list[str]:
     best, counts = in_order(agents)[0], sorted({row["episodes"] for row in agents.values()})
     sentences = [f"Each agent played {' or '.join(map(str, counts))} episodes."]
     if board["bound"]:
-        sentences.append(f"The lower bound{unit} is {_money(board, board['bound'])}.")
+        sentences.append(f"The lower bound{unit} is {_money(board, _bound(board))}.")
     if controls := [
         f"{cost(row)['mean'] / per:,.{digits}f} for `{name}`"
         for name, row in agents.items()
@@ -89,7 +89,10 @@ def _notes(board: Board) -> list[str]:
 
 
 def _seeds(board: Board) -> list[str]:
-    changes = {training_seed(name): _change(board, name) for name in board["agents"]}
+    agents, changes = board["agents"], {}
+    for name in agents:
+        change = against(agents, name, board["reference"])
+        changes[training_seed(name)] = f"{change['mean']:+,.1f}" if change else ""
     seeds = sorted({seed for _, seed in changes})
     rows = [
         [f"`{name}`", *(changes.get((name, seed), "") for seed in seeds)]
@@ -113,6 +116,11 @@ def _optima(boards: Mapping[str, Board]) -> list[str]:
     counts = sorted({board["agents"]["optimal"]["episodes"] for board in boards.values()})
     lead = wording.OPTIMA.format(episodes=" or ".join(map(str, counts)))
     return [lead, table(["agent", *(f"`{name}`" for name in boards)], rows)]
+
+
+def _bound(board: Board) -> dict[str, Any]:
+    """The tighter of the two. Both hold for a mean cost."""
+    return max(filter(None, [board["bound"], board.get("mean_bound")]), key=lambda x: x["mean"])
 
 
 def _change(board: Board, name: str) -> str:

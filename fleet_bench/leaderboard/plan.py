@@ -18,8 +18,8 @@ PLAN, STRESS = (
 UNCHANGED = "unchanged"
 
 
-def share_of(episodes: int, table: Mapping[str, Any]) -> int:
-    return max(2, round(table["share"] * episodes))
+def share_of(episodes: int, share: float) -> int:
+    return max(2, round(share * episodes))
 
 
 def agents_of(scenario: Scenario) -> list[str]:

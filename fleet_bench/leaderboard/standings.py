@@ -42,23 +42,25 @@ def rank(name: str, run: Run, overrides: Mapping[str, Any]) -> dict[str, Any]:
     entry, scenario = PLAN[name], load_scenario(name, **{"split": "test", **overrides})
     reference, changed = entry["reference"], plan.stressed(name, overrides)
     names = [x for x in plan.agents_of(scenario) if plan.training_seed(x)[0] not in run.without]
-    seeds = episode_seeds(run.seed, plan.share_of(run.episodes, entry))
+    seeds = episode_seeds(run.seed, plan.share_of(run.episodes, entry["share"]))
     specs = check_run(scenario, list(dict.fromkeys([*names, reference])), run.episodes, run.seed)
 
     bounded = KINDS[scenario.kind].has_bound and reference != "optimal"
     results = play_all([Job(scenario, x, seeds) for x in [*specs, *[None] * bounded]], *run.where)
-    bounds = results.pop().totals["cost"] if bounded else None
+    bounds = results.pop().totals if bounded else {}
     played = {spec.name: each for spec, each in zip(specs, results, strict=True)}
     unavoidable = _unavoidable(scenario, seeds, run)
     rows = compare(played, scenario, reference, bounds, unavoidable)
     board = {
         "reference": reference,
-        "bound": None if bounds is None else estimate(bounds),
+        "bound": estimate(bounds["cost"]) if bounds else None,
+        "mean_bound": estimate(bounds["mean_cost"]) if "mean_cost" in bounds else None,
         "unavoidable": None if unavoidable is None else estimate(unavoidable),
         "agents": rows,
     }
-    if entry.get("resample") and isinstance(scenario, FleetScenario):
-        board["resampled"] = _resample(rows, scenario, specs, len(seeds), run)
+    if "banks" in entry and isinstance(scenario, FleetScenario):
+        banks = plan.share_of(run.episodes, entry["banks"])
+        board["resampled"] = _resample(rows, scenario, specs, banks, run)
     return board | _stress(name, changed, [x for x in played if plan.is_ranked(x)], run)
 
 
@@ -66,7 +68,7 @@ def compare(
     played: Mapping[str, Played],
     scenario: Scenario,
     reference: str,
-    bounds: np.ndarray | None = None,
+    bounds: Mapping[str, np.ndarray],
     unavoidable: np.ndarray | None = None,
 ) -> Rows:
     """All played the same episodes, so every paired percentage agrees with the means."""
@@ -91,7 +93,7 @@ def compare(
                 for other, theirs in ranked.items()
             },
         }
-        | standing(played[name], scenario, bounds)
+        | standing(played[name], scenario, bounds.get("cost"), bounds.get("mean_cost"))
         for name in sorted(played, key=lambda name: ranked[name].mean())
     }
 
@@ -103,13 +105,13 @@ def _unavoidable(scenario: Scenario, seeds: Sequence[int], run: Run) -> np.ndarr
 
 
 def _resample(
-    rows: Rows, scenario: FleetScenario, specs: Sequence[AgentSpec], episodes: int, run: Run
+    rows: Rows, scenario: FleetScenario, specs: Sequence[AgentSpec], banks: int, run: Run
 ) -> dict[str, int] | None:
     """Widen the intervals of the ranked costs, and of the percentages between them."""
-    resampling = Resampling(scenario, max(2, episodes // 2), run.seed)
+    resampling = Resampling(scenario, banks, run.seed)
     if not resampling.units:
         return None
-    costs = resampling.play([x for x in specs if not plan.is_control(x.name)], *run.where)
+    costs = resampling.play([x for x in specs if plan.is_ranked(x.name)], *run.where)
     scale = resampling.variance_scale
     for name, own in costs.items():
         row = rows[name]
@@ -124,13 +126,16 @@ def _stress(
     name: str, changed: Mapping[str, tuple[Scenario, Any]], agents: Sequence[str], run: Run
 ) -> dict[str, Any]:
     """An agent that refuses a change, or fails on it, is listed with the reason."""
-    seeds = episode_seeds(run.seed, plan.share_of(run.episodes, STRESS[name]) if changed else 0)
+    seeds = episode_seeds(
+        run.seed, plan.share_of(run.episodes, STRESS[name]["share"]) if changed else 0
+    )
     notes = {x: {"set": change, "refused": {}, "failed": {}} for x, (_, change) in changed.items()}
     jobs = {}
     for label, (scenario, _) in changed.items():
         for agent in agents:
             try:
-                (spec,) = check_run(scenario, [agent], len(seeds), run.seed)
+                with warnings.catch_warnings(action="ignore"):  # of weights far from their training
+                    (spec,) = check_run(scenario, [agent], len(seeds), run.seed)
                 jobs[label, agent] = Job(scenario, spec, seeds)
             except InputError as error:
                 notes[label]["refused"][agent] = str(error)
@@ -144,7 +149,7 @@ def _stress(
             played[label][agent] = each
     reference = PLAN[name]["reference"]
     tables = {
-        label: compare(played[label], world, reference, None, _unavoidable(world, seeds, run))
+        label: compare(played[label], world, reference, {}, _unavoidable(world, seeds, run))
         for label, (world, _) in changed.items()
     }
     return {"transfers": tables, "stress": notes}

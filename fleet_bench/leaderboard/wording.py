@@ -17,15 +17,16 @@ KEY = """\
 - **Intervals.** A figure is a mean ± its 95% interval, and a percentage compares two agents episode
   by episode. Intervals cover the episodes' random draws, and more only where a section says so.
 - **Agents.** [Agents](agents.md) describes them. A `-tuned` one had its settings searched on the
-  train split. `rule` is a simple rule on the [decision view](environments/decisions.md).
+  train split. `rule` is a simple rule on the [decision view](environments/decisions.md), and
+  `alarm-deferral` is an `alarm` that respects redundancy and stock.
 - **Learners.** [`ppo`](ppo.md) is our own learner, and the `sb3-` agents and `maskable-ppo` are
   stock ones. They have weights for each problem, and training seed 0 is the one that is ranked.
   `generalist` is one network for all fleets.
 - **Controls** act blindly. They are not ranked, and show that a good result is not free.
 - **Counts** are means for one episode. An AOG event is an aircraft on the ground for lack of
   working parts.
-- **The lower bound** is a cost that no agent could beat, even if it knew the future. The best
-  possible agent may be well above it.
+- **The lower bound** is a mean cost that no agent can beat. The best possible agent may be well
+  above it.
 - **µs** is an agent's processor time for one fleet's day, with up to 25 fleets to a batch.
 - **Under stress**, one value of the scenario is changed at a time, and no agent is trained or tuned
   again. An agent *refuses* a setting that it cannot handle. Where several are close, chance decides
@@ -44,7 +45,9 @@ costs and percentages here include a [bootstrap](results.md#intervals) over the 
 episodes alone, `{best}` against `{reference}` would read {narrow}%. The intervals under stress take
 the units as given."""
 
-SEEDS = "Training again gives another result. This is each seed against `{reference}`, in percent."
+SEEDS = (
+    "Another training seed gives another result. These are the means against `{reference}`, in %."
+)
 
 OPTIMA = """\
 ## Known optima
