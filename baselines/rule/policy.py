@@ -8,6 +8,7 @@ from fleet_env.decisions.policy import DecisionPolicy
 from fleet_env.fleet.scenario import FleetScenario
 
 CHEAP_VISIT = 0.25  # of a replacement
+LEASE_SAVED = 0.3  # by waiting one repair time for a spare, which others may need as well
 
 
 class Rule(DecisionPolicy):
@@ -16,6 +17,8 @@ class Rule(DecisionPolicy):
     def __init__(self, scenario: FleetScenario, settings: RuleSettings) -> None:
         super().__init__(scenario, self._answer)
         self._settings = settings
+        repair_days = max(kind.repair_days for kind in scenario.part_kinds.values())
+        self._lease_saved_a_day = LEASE_SAVED / repair_days
         # No feature says that a failure grounds the aircraft, so such kinds are known by its cost.
         kinds = self._view.constants["failure"][:, 0], scenario.part_kinds.values()
         self._grounding_kinds = [
@@ -49,9 +52,8 @@ class Rule(DecisionPolicy):
         taken = np.minimum(settings.crowding * rivals, 1) * q.own_slot
         weights = np.stack([-np.ones_like(taken), 1 - taken, taken])
         risk = (weights * failure_risk(rul, spread, days)).sum(axis=0) * q.has_forecast
-        saved_lease = q.cost("lease") * ~q.in_stock * q["slot1_spare"]
-        gain = (weights * days).sum(axis=0) / q.mean_life + saved_lease
-        return settings.caution * risk * loss > gain
+        day_value = 1 / q.mean_life + ~q.in_stock * q.cost("lease") * self._lease_saved_a_day
+        return settings.caution * risk * loss > (weights * days).sum(axis=0) * day_value
 
     def _without_redundancy(self, q: Questions, due: np.ndarray) -> np.ndarray:
         """Replace what is due, and take along what would soon need a visit of its own."""
