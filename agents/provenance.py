@@ -39,6 +39,8 @@ def provenance(file: Path) -> Provenance | None:
     checkpoint = file.with_name(CHECKPOINT_FILE)
     # The weights need no checkpoint, so a missing or damaged one only leaves this unknown.
     with suppress(InputError), open_archive(checkpoint, FORMAT, VERSION) as (header, _):
+        if header.get("algo") == "generalist":
+            return None  # the run's scenario was only watched
         # A run stops at the end of the round that reaches its budget.
         days = int(min(header["steps"], dict(header["budget"])["steps"] or header["steps"]))
         had_init = any(point["steps"] == 0 for point in header["curve"])

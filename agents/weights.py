@@ -15,6 +15,7 @@ from fleet_env.files.storage import has_format
 from fleet_env.fleet.scenario import FleetScenario, as_one_kind
 
 PPO_AGENTS = ("ppo", "ppo-1", "ppo-2")  # by training seed
+GENERALIST = "generalist"  # one network for every fleet
 MODEL_PREFIX = "sb3:"
 
 
@@ -23,13 +24,20 @@ def shipped_agents(scenario_name: str | None = None) -> list[str]:
     files = (path.name.split(".") for path in SHIPPED.glob("*.*.npz"))
     wanted = scenario_name and shipped_name(scenario_name)
     others = {agent for name, agent, _ in files if wanted in (name, None)}
-    return [*PPO_AGENTS, *sorted(others)]
+    return [*PPO_AGENTS, *sorted(others), GENERALIST]
 
 
 def find_weights(agent: str, scenario: Scenario) -> Path | None:
     """The file of a shipped agent, a run's folder or `sb3:model.zip`, if it is one of those."""
     if agent in PPO_AGENTS:
         return shipped_weights(scenario, PPO_AGENTS.index(agent))
+    if agent == GENERALIST:
+        if not isinstance(scenario, FleetScenario):
+            raise InputError(
+                f"scenario {scenario.name} is a {scenario.kind} problem, and {agent} plays only "
+                "fleets; use ppo or milp"
+            )
+        return SHIPPED / f"{agent}.npz"
     if agent in shipped_agents(scenario.name):
         return SHIPPED / f"{shipped_name(scenario.name)}.{agent}.npz"
     if os.path.exists(agent):

@@ -13,13 +13,14 @@ from typing import Any, NamedTuple
 from agents.catalogue import ALGORITHMS, learner_settings
 from agents.files import shipped_weights
 from agents.provenance import trained_on, warn_if_far
-from agents.weights import PPO_AGENTS, find_weights, read_weights, shipped_agents
+from agents.weights import GENERALIST, PPO_AGENTS, find_weights, read_weights, shipped_agents
 from baselines.answers import CONTROLS
 from baselines.catalogue import TUNED, make_baseline, recipes, require_fitting_kinds, settings_of
 from fleet_bench.jobs.own_agents import GivenAgent, NamedAgent
 from fleet_bench.runs.tuning_file import TUNING_FILE, TuningRecord
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.errors import blaming, quote, suggest
+from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.simulator import make_simulator
 
 ONE_SIZE_ONLY = ("maskable-ppo",)  # its network takes the whole daily observation
@@ -34,6 +35,8 @@ def agent_names(scenario: Scenario) -> list[str]:
     with suppress(InputError):
         shipped_weights(scenario)
         unfit -= {*PPO_AGENTS}
+    if not isinstance(scenario, FleetScenario):
+        unfit.add(GENERALIST)
     shipped = [name for name in shipped_agents(scenario.name) if name not in unfit]
     return [*recipes(scenario), *shipped]
 

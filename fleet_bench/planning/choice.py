@@ -14,7 +14,8 @@ from fleet_env.fleet.scenario import FleetScenario
 
 # A tie goes to the first.
 READY_AGENTS = (
-    "lookahead", "milp", "separate", "rul", "opportunistic", "alarm", "preventive", "corrective",
+    "lookahead", "milp", "separate", "generalist", "rule", "rul", "opportunistic", "alarm",
+    "preventive", "corrective",
 )  # fmt: skip
 SOLVERS, MOST_PARTS_FOR_SOLVERS = {"milp", "separate", "rul", "opportunistic"}, 1000
 # Work is counted, and not timed, so that the choice does not depend on the machine.
