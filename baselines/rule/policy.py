@@ -44,7 +44,7 @@ class Rule(DecisionPolicy):
             grounds = np.isclose(q.cost("failure"), cost, rtol=1e-3)
             loss = loss + grounds * (q.cost("generic") + q.cost("grounding"))
         rul = q.rul + settings.trend * q.trend()
-        spread = np.where(settings.spread > 0, settings.spread * rul, q.spread)
+        spread = np.where(settings.spread * q.spread > 0, settings.spread * rul, q.spread)
         # The generic slot comes again tomorrow. The next own slot may go to a rival.
         wait = np.where(q.own_slot, q.wait + lead_days, 1)
         days = np.stack([q.notice, wait, np.maximum(q.second_wait, wait)])
