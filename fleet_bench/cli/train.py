@@ -23,10 +23,11 @@ MAX_SEEDS = 256
 
 
 def train(
+    context: typer.Context,
     scenario: ScenarioName,
     algo: Annotated[
         str | None,
-        typer.Option(help="ppo, or Stable-Baselines3's sb3-ppo or sb3-dqn.  [default: ppo]"),
+        typer.Option(help="ppo, sb3-ppo, sb3-dqn or generalist.  [default: ppo]"),
     ] = None,
     init: Annotated[
         str | None,
@@ -50,7 +51,13 @@ def train(
     ] = None,
     resume: Resume = False,
     episodes: Annotated[
-        int, typer.Option(min=0, max=10**6, help="For the closing benchmark; 0 skips it.")
+        int,
+        typer.Option(
+            min=0,
+            max=10**6,
+            show_default=False,
+            help="For the closing benchmark; 0 skips it.  [default: 100, or what takes a minute]",
+        ),
     ] = 100,
     tensorboard: Annotated[
         bool, typer.Option("--tensorboard", help="Log the curve to the run's folder as well.")
@@ -97,8 +104,12 @@ def train(
         with terminal.progress_bar("train") as advance:
             runs = train_all(runs, pool, tensorboard, advance)
         if episodes:
+            source = context.get_parameter_source("episodes")
+            quick = source is not None and source.name == "DEFAULT"
             with terminal.progress_bar("benchmark") as advance:
-                results = training.closing_benchmark(runs, folder.path, episodes, pool, advance)
+                results = training.closing_benchmark(
+                    runs, folder.path, episodes, pool, advance, quick
+                )
     summaries = [
         {"run": str(own), "steps": run.steps, "curve": run.curve} for own, run in runs.items()
     ]
@@ -108,6 +119,12 @@ def train(
         print(json.dumps(document | results))
     elif results:
         terminal.print_results(results)
+    if results and results["episodes"] < episodes:
+        print(
+            f"\nTo take about a minute, each agent played {results['episodes']} episodes. "
+            f"For all {episodes}, add --resume --episodes {episodes} to this command.",
+            file=sys.stderr if as_json else sys.stdout,
+        )
 
 
 def _parse_seeds(text: str) -> list[int]:

@@ -15,6 +15,7 @@ from fleet_bench.jobs.workers import Progress, Workers
 from fleet_bench.output.exports import RESULTS_FILE, write_results
 from fleet_bench.planning.choice import cheapest_agent
 from fleet_bench.runs.folder import RunFolder, holds_nothing
+from fleet_bench.runs.quick_benchmark import quick_episodes
 from fleet_env import InputError, Scenario, load_scenario
 from fleet_env.errors import blaming
 from fleet_env.fleet.scenario import FleetScenario
@@ -55,9 +56,17 @@ def prepare(
 
 
 def closing_benchmark(
-    runs: dict[Path, Checkpoint], folder: Path, episodes: int, workers: Workers, advance: Progress
+    runs: dict[Path, Checkpoint],
+    folder: Path,
+    episodes: int,
+    workers: Workers,
+    advance: Progress,
+    quick: bool = False,
 ) -> dict[str, Any]:
-    """Beside the baselines, on the test split. Each benchmark of a run keeps its own results."""
+    """Beside the baselines, on the test split. Each benchmark of a run keeps its own results.
+
+    A `quick` one plays fewer episodes where they would take over a minute.
+    """
     scenario = next(iter(runs.values())).scenario
     test = load_scenario(scenario, split="test")
     baselines = usual_agents(test, shipped=False)
@@ -70,6 +79,7 @@ def closing_benchmark(
     taken = {*agent_names(test), *shipped_agents()}
     trained = [f"./{each}" if str(each) in taken else str(each) for each in runs]
     specs = check_run(test, [*baselines, *trained], episodes, 0)
+    episodes = quick_episodes(test, specs, episodes) if quick else episodes
     results = evaluate(test, specs, episodes, 0, workers, False, folder / STORE, advance)
     out, number = folder / "benchmark", 1
     while (out / RESULTS_FILE).exists():

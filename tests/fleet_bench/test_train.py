@@ -108,3 +108,11 @@ def test_saving_by_the_clock_changes_nothing_in_a_run_of_so_many_steps(cli, monk
     usual = cli(line)
     monkeypatch.setattr(training, "MAX_SECONDS_UNSAVED", 1e-6)
     assert without_times(cli(line)["curve"]) == without_times(usual["curve"])
+
+
+def test_a_slow_closing_benchmark_plays_fewer_episodes_unless_a_number_is_given(cli, monkeypatch):
+    monkeypatch.setattr("fleet_bench.runs.quick_benchmark.SECONDS", 0)
+    table = cli(f"{SMALL.removesuffix('--json')} --steps 1")
+    assert "engines: 5 episodes" in table
+    assert "each agent played 5 episodes. For all 100, add --resume --episodes 100" in table
+    assert cli(f"{SMALL} --steps 1 --resume --episodes 100")["episodes"] == 100
