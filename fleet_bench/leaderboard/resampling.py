@@ -23,7 +23,7 @@ REAL_SOURCES = ("cmapss", "cmapss-lstm", "file", "forecasts", "histories")
 # Small banks differ by more than their episodes do, so a few episodes of each show it.
 UNITS_A_BANK = 5
 EPISODES_A_BANK = 2  # the fewest that tell the two apart
-BANKS_A_JOB = 40
+BANKS_A_JOB = 30
 
 
 class Resampling:

@@ -126,9 +126,9 @@ def _stress(
     name: str, changed: Mapping[str, tuple[Scenario, Any]], agents: Sequence[str], run: Run
 ) -> dict[str, Any]:
     """An agent that refuses a change, or fails on it, is listed with the reason."""
-    seeds = episode_seeds(
-        run.seed, plan.share_of(run.episodes, STRESS[name]["share"]) if changed else 0
-    )
+    if not changed:
+        return {"transfers": {}, "stress": {}}
+    seeds = episode_seeds(run.seed, plan.share_of(run.episodes, STRESS[name]["share"]))
     notes = {x: {"set": change, "refused": {}, "failed": {}} for x, (_, change) in changed.items()}
     jobs = {}
     for label, (scenario, _) in changed.items():

@@ -9,6 +9,7 @@ from typing import Any
 from fleet_bench.leaderboard.figures import (
     Rows,
     against,
+    cost,
     in_order,
     is_level,
     listed,
@@ -45,7 +46,8 @@ def _cell(rows: Rows, note: Mapping[str, Any], agent: str) -> str:
     if agent not in rows:
         return next((word for word in ("refused", "failed") if agent in note.get(word, ())), "")
     best = in_order(rows)[0]
-    return "**best**" if agent == best else percent(against(rows, agent, best))
+    is_best = cost(rows[agent])["mean"] == cost(rows[best])["mean"]
+    return "**best**" if is_best else percent(against(rows, agent, best))
 
 
 def _losses(columns: Mapping[str, Rows], agents: list[str]) -> list[str]:
