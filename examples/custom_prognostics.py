@@ -26,7 +26,9 @@ def main(episodes: int = 50) -> None:
         LifeBank(train, test, "Invented Gamma wear.").save(path)
         lives = {"source": "file", "path": path}
         scenario = load_scenario("engines", lives=lives, days=1000, split="test")
-        results = benchmark(scenario, ["corrective", "alarm"], episodes=episodes, workers=1)
+        results = benchmark(
+            scenario, ["corrective", "preventive", "alarm"], episodes=episodes, workers=1
+        )
     for name, agent in results["agents"].items():
         print(f"{name}: {agent['metrics']['cost']['mean']:.0f}")
 

@@ -67,8 +67,8 @@ def test_the_saved_policy_has_the_best_cost_with_its_surcharges(tmp_path):
         ("dispatch", "corrective", 0.995, 32),
     ],
 )
-def test_the_shipped_weights_beat_a_planner(name, planner, share, episodes):
-    scenario = load_scenario(name)
+def test_the_shipped_weights_beat_a_planner_on_the_test_split(name, planner, share, episodes):
+    scenario = load_scenario(name, split="test")
     shipped = totals(TrainedPolicy.load(scenario), scenario, episodes)
     assert (
         shipped["cost"]

@@ -13,7 +13,9 @@ pytestmark = pytest.mark.long
     ],
 )
 def test_a_short_run_beats_a_baseline_on_the_test_split(cli, line, planner, share):
-    agents = cli(f"train {line} --episodes 10 --workers 1 --out run --json")["agents"]
+    result = cli(f"train {line} --episodes 10 --workers 1 --out run --json")
+    agents = result["agents"]
+    assert result["scenario"]["split"] == "test"
     assert (
         agents["run"]["metrics"]["cost"]["mean"]
         < share * agents[planner]["metrics"]["cost"]["mean"]
