@@ -28,6 +28,7 @@ from fleet_bench.output.exports import write_results
 from fleet_bench.planning.report import write_plan, write_what_if
 from fleet_bench.runs.benchmarking import BenchmarkRun
 from fleet_bench.runs.tuning_file import TuningRecord
+from fleet_bench.score.result import ScoreResult
 from fleet_env import InputError, LifeBank, load_bank, load_scenario
 from fleet_env.files.storage import load_record
 from fleet_env.prognostics.engines.cmapss import Engine
@@ -53,6 +54,7 @@ READERS = {
     "sweep": ("sweep-1/sweep.json", lambda at: load_record(sweep.Sweep, at)),
     "sweep setting": ("sweep-setting-1/1.npz", lambda at: sweep._load(at, COVERED, 2)),
     "benchmark run": ("benchmark-1/run.json", lambda at: load_record(BenchmarkRun, at)),
+    "score": ("score-1/score.json", lambda at: load_record(ScoreResult, at)),
     "episodes": ("episodes-1/batch.npz", lambda at: episodes._load(at, 2)),
 }
 

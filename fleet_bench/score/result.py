@@ -32,7 +32,7 @@ class ScoreResult(Table):
     agent: str
     one_for_all: bool  # whether each seed's one agent plays every scenario
     versions: dict[str, str]
-    scores: dict[str, Any] = {}  # for readers; the table works them out again
+    scores: dict[str, Any] = Field(default_factory=dict)  # for readers; the table recomputes them
     runs: dict[str, list[Run]]
 
     @model_validator(mode="after")
