@@ -29,13 +29,15 @@ def against(rows: Rows, name: str, other: str) -> Estimate | None:
 
 
 def is_level(change: Estimate | None) -> bool:
-    low, high = change["ci95"] if change else (None, None)
-    return low is not None and low <= 0 <= high
+    if change is None or None in change["ci95"]:
+        return False
+    low, high = change["ci95"]
+    return bool(low <= 0 <= high)
 
 
 def percent(change: Estimate | None, sign: str = "+") -> str:
     """Large ones have no decimal."""
-    return format_interval(change, 1, int(bool(change) and abs(change["mean"]) < 100), sign)
+    return format_interval(change, 1, int(abs(change["mean"]) < 100), sign) if change else ""
 
 
 def scale(size: float) -> tuple[str, float, int]:

@@ -89,7 +89,8 @@ def _notes(board: Board) -> list[str]:
 
 
 def _seeds(board: Board) -> list[str]:
-    agents, changes = board["agents"], {}
+    agents = board["agents"]
+    changes: dict[tuple[str, int], str] = {}
     for name in agents:
         change = against(agents, name, board["reference"])
         changes[training_seed(name)] = f"{change['mean']:+,.1f}" if change else ""

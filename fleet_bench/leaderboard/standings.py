@@ -51,7 +51,7 @@ def rank(name: str, run: Run, overrides: Mapping[str, Any]) -> dict[str, Any]:
     played = {spec.name: each for spec, each in zip(specs, results, strict=True)}
     unavoidable = _unavoidable(scenario, seeds, run)
     rows = compare(played, scenario, reference, bounds, unavoidable)
-    board = {
+    board: dict[str, Any] = {
         "reference": reference,
         "bound": estimate(bounds["cost"]) if bounds else None,
         "mean_bound": estimate(bounds["mean_cost"]) if "mean_cost" in bounds else None,
@@ -129,7 +129,9 @@ def _stress(
     if not changed:
         return {"transfers": {}, "stress": {}}
     seeds = episode_seeds(run.seed, plan.share_of(run.episodes, STRESS[name]["share"]))
-    notes = {x: {"set": change, "refused": {}, "failed": {}} for x, (_, change) in changed.items()}
+    notes: Rows = {
+        x: {"set": change, "refused": {}, "failed": {}} for x, (_, change) in changed.items()
+    }
     jobs = {}
     for label, (scenario, _) in changed.items():
         for agent in agents:
