@@ -43,7 +43,8 @@ class Rule(DecisionPolicy):
         for cost in self._grounding_kinds:
             grounds = np.isclose(q.cost("failure"), cost, rtol=1e-3)
             loss = loss + grounds * (q.cost("generic") + q.cost("grounding"))
-        rul = q.rul + settings.trend * q.trend()
+        # The limit is for the first days, when a worn part's forecast seems to have just plunged.
+        rul = q.rul + np.clip(settings.trend * q.trend(), -q.spread, q.spread)
         spread = np.where(settings.spread * q.spread > 0, settings.spread * rul, q.spread)
         # The generic slot comes again tomorrow. The next own slot may go to a rival.
         wait = np.where(q.own_slot, q.wait + lead_days, 1)
