@@ -75,7 +75,7 @@ class Ascent:
             pool.adjust(replacements[number], steps[number])
             self._rents[number] = pool.rents()
         worth, terms = self._worth_of_a_day(), self._terms
-        for number in np.flatnonzero(terms["tolerated"]):
+        for number in np.flatnonzero(terms["tolerated"]).tolist():
             for aircraft in self._fleet:
                 prices = aircraft.prices[number] * worth[number] / before[number]
                 aircraft.prices[number] = np.minimum(prices, terms["top_price"][number])
