@@ -52,8 +52,8 @@ def schedule_by_sets(
     np.add.at(wanted, owners, np.isfinite(penalties))
     days = np.where(wanted > 0, days[first], np.nan)
     booked = (bookings == days[..., None, None]).sum(axis=3)
-    held, tasks_left = booked[range(len(first)), :, tails[first]], as_number(slots.tasks_per_day)
-    tasks_left = np.where(days == GENERIC, np.inf, tasks_left - booked.sum(axis=2))
+    held, a_day = booked[range(len(first)), :, tails[first]], as_number(slots.tasks_per_day)
+    tasks_left = np.where(days == GENERIC, np.inf, a_day - booked.sum(axis=2))
     visit_left = np.where(days == GENERIC, np.inf, as_number(slots.tasks_per_visit) - held)
     room = np.minimum(visit_left, tasks_left).clip(0, wanted).astype(np.int64)
     if (room == wanted).all() or np.count_nonzero(room, axis=1).max() > MOST_SLOTS:

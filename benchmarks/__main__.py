@@ -7,7 +7,16 @@ from multiprocessing import get_context
 
 from benchmarks.report import report
 
-GROUPS = ("stepping", "scaling", "starting", "training", "milp", "particle_filter", "records")
+GROUPS = (
+    "stepping",
+    "scaling",
+    "starting",
+    "training",
+    "milp",
+    "planners",
+    "particle_filter",
+    "records",
+)
 
 
 def main() -> None:
