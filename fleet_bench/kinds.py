@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baselines.bound import both_bounds
-from baselines.dispatch.bound import lower_bounds
+from fleet_bench.dispatch_bound import lower_bounds
 from fleet_env.fleet.scenario import FleetScenario
 from fleet_env.fleet.simulator import FleetSimulator
 from fleet_env.fleet.state import KIND_METRICS

@@ -189,7 +189,7 @@ def test_the_leaderboard_still_gives_its_page():
 
 @pytest.mark.parametrize("kind", READERS)
 def test_a_truncated_file_is_refused(tmp_path, kind):
-    whole = fixture(kind).read_bytes()
+    whole = fixture(kind).read_bytes().removesuffix(b"\n")
     for kept in (0, 3, len(whole) // 2, len(whole) - 1):
         assert f"not a {kind} file, or a truncated one" in refusal(kind, tmp_path, whole[:kept])
 

@@ -1,6 +1,5 @@
 """Many random scenarios side by side, each as the public decision view."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -80,5 +79,5 @@ class RandomFleets(VecEnv):
     def env_method(self, method_name: str, *args: Any, indices: Any = None, **kw: Any) -> list[Any]:
         return [each for view in self._views for each in view.env_method(method_name, *args, **kw)]
 
-    def env_is_wrapped(self, wrapper_class: type, indices: Any = None) -> Sequence[bool]:
+    def env_is_wrapped(self, wrapper_class: type, indices: Any = None) -> list[bool]:
         return [False] * self.num_envs

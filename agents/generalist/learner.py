@@ -30,5 +30,5 @@ class GeneralistLearner(Sb3Learner):
             **settings.model_dump(include={"n_steps", "batch_size", "n_epochs"}),
         )
         with torch.no_grad():
-            model.policy.action_net.bias[0] = NO_BIAS
+            model.policy.get_parameter("action_net.bias")[0] = NO_BIAS
         return model

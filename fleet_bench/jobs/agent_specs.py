@@ -129,11 +129,11 @@ def _is_tuning_run(name: str) -> bool:
 
 
 def usual_agents(scenario: Scenario, shipped: bool) -> list[str]:
-    """The published baselines that can run, each once, and with `shipped` the weights too."""
+    """The papers' baselines and the rules that can run, each once. `shipped` adds weights."""
     make_simulator(scenario, 1)  # its faults are no agent's, and are named before torch is loaded
     known = recipes(scenario)
-    unpublished = ("random", "lookahead", *CONTROLS)
-    names = [name for name in known if name not in unpublished and not name.endswith(TUNED)]
+    on_request = ("random", "lookahead", *CONTROLS)
+    names = [name for name in known if name not in on_request and not name.endswith(TUNED)]
     names = [name for name in names if not known[name].is_alias]
     learner = "ppo" if "ppo" in agent_names(scenario) else "sb3-ppo"
     return usable_agents(names + [learner] * shipped, scenario)

@@ -19,7 +19,7 @@ from fleet_env.scenarios.own_tables import read_own_tables
 from fleet_env.scenarios.own_tables.source import HealthSource, names_a_file
 from fleet_env.scenarios.schema import Scenario
 
-BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
+BUILT_IN = dict(sorted((path.stem, path) for path in Path(__file__).parent.glob("*.toml")))
 SELECTORS = {"source", "planner"}  # keys that decide which others their table takes
 TABLES = {"health": "start", "stock": "start", "calendar": "slots"}  # and where each key is
 MAX_FILE_BYTES = 2**20

@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 from baselines import make_baseline
-from baselines.dispatch import bound
-from baselines.dispatch.bound import lower_bounds
-from fleet_bench import benchmark
+from fleet_bench import benchmark, dispatch_bound
+from fleet_bench.dispatch_bound import lower_bounds
 from fleet_env import load_scenario
 from fleet_env.rollout import play
 from tests.support.hindsight import best_of, every_plan, share_of_best
@@ -57,7 +56,7 @@ def test_it_is_below_the_agents_on_any_mix(seed):
 def test_counting_flights_in_blocks_lowers_it_a_little(monkeypatch):
     scenario = load_scenario("dispatch", days=100)
     exact = lower_bounds(scenario, range(3))
-    monkeypatch.setattr(bound, "MOST_FLIGHTS", 300)
+    monkeypatch.setattr(dispatch_bound, "MOST_FLIGHTS", 300)
     shares = lower_bounds(scenario, range(3)) / exact
     assert ((shares > 0.95) & (shares < 1)).all()
 

@@ -65,13 +65,12 @@ def test_the_table_and_the_files_agree_and_nothing_is_overwritten(cli):
     line = f"{SHORT} --episodes 3 --workers 1 --out out --set name==cmd[red]"
     table = cli(line)
     results = json.loads(Path("out/benchmark.json").read_text())
-    assert list(results["agents"]) == ["corrective", "preventive", "alarm"]
+    assert list(results["agents"]) == ["corrective", "preventive", "alarm", "rule"]
     assert "=cmd[red]" in table
     assert f"{results['agents']['alarm']['metrics']['cost']['mean']:.0f} ±" in table
     rows = list(csv.DictReader(Path("out/episodes.csv").read_text().splitlines()))
-    assert [float(row["cost"]) for row in rows[6:]] == results["agents"]["alarm"]["per_episode"][
-        "cost"
-    ]
+    costs = [x for each in results["agents"].values() for x in each["per_episode"]["cost"]]
+    assert [float(row["cost"]) for row in rows] == costs
     assert rows[0]["scenario"] == "'=cmd[red]"
     assert f"numpy={np.__version__}" in rows[0]["versions"]
     assert "out is not empty" in cli(line, fails=True)

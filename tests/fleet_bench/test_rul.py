@@ -9,7 +9,7 @@ from tests.support.engines import as_text, invented_table, write_data_set
 
 def test_a_model_is_trained_scored_used_and_flown(cli):
     write_data_set(Path("data"))
-    line = "rul train data --out rul --epochs 12 --workers 1"
+    line = "rul train data --out rul --epochs 20 --workers 1"
     cli(line)
     scores = cli("rul evaluate data --models rul --json")["FD001"]
     units = cli("rul predict data/test_FD001.txt --subset fd001 --models rul --json")["units"]

@@ -57,7 +57,7 @@ def by_predict(model):
 @pytest.mark.parametrize("algo", ALGOS)
 def test_a_run_holds_an_ordinary_model_that_acts_as_the_run_does(cli, algo):
     run = cli(f"{small(algo)} --steps 1500 --episodes 2 --workers 1 --tensorboard --out run")
-    assert list(run["agents"])[-2:] == ["milp", "run"]
+    assert list(run["agents"])[-3:] == ["milp", "rule", "run"]
     assert run["steps"] == run["curve"][-1]["steps"] >= 1500
     assert {"curve.csv", "curve.png", "tensorboard"} < set(os.listdir("run"))
     model = ALGOS[algo].load("run/model.zip")

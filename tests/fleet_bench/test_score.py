@@ -112,9 +112,16 @@ def test_a_pattern_needs_an_agent_of_its_own_for_each_seed(tmp_path):
 
 
 @pytest.mark.long
-def test_the_lower_anchor_still_costs_what_is_stored_and_scores_zero(cli):
-    found = cli("score corrective --workers 1 --json")
-    for name, (zero, _) in anchor_costs().items():
-        assert found["runs"][name][0]["costs"] == pytest.approx(zero, rel=1e-9)
+def test_an_idle_policy_scores_zero_and_meets_the_lower_anchors_episodes(cli):
+    """Where a failed part is replaced at once, `corrective` does nothing either."""
+    Path("idle_agent.py").write_text(
+        "import numpy, fleet_env\n"
+        "class Idle(fleet_env.Policy):\n"
+        "    def act(self, observations, masks):\n"
+        "        return numpy.zeros((len(masks), self.scenario.parts), int)\n"
+    )
+    found = cli("score idle_agent:Idle --workers 1 --json")
+    for name in ("engines", "brakes-v1"):
+        assert found["runs"][name][0]["costs"] == pytest.approx(anchor_costs()[name][0], rel=1e-9)
     assert found["scores"]["score"]["mean"] == pytest.approx(0, abs=1e-6)
     assert found == json.loads(Path("runs/score-1/score.json").read_text())

@@ -15,7 +15,8 @@ SMALL = (
 
 def test_training_ends_in_a_benchmark_and_leaves_a_usable_folder(cli):
     results = cli(f"{SMALL} --steps 128 --episodes 2")
-    assert list(results["agents"]) == ["corrective", "preventive", "alarm", "runs/engines-1"]
+    baselines = ["corrective", "preventive", "alarm", "rule"]
+    assert list(results["agents"]) == [*baselines, "runs/engines-1"]
     assert results["scenario"]["split"] == "test"
     assert Path("runs/engines-1/curve.png").read_bytes().startswith(b"\x89PNG")
     assert len(Path("runs/engines-1/curve.csv").read_text().splitlines()) == 3
