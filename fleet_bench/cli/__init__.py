@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from fleet_bench.cli import (
+    animate,
     benchmark,
     dispatch,
     export,
@@ -41,6 +42,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "new": plan.new,
     "fit": fit.fit,
     "plan": plan.plan,
+    "animate": animate.animate,
     "export": export.export,
     "dispatch": dispatch.dispatch,
     "lifecycle": lifecycle.lifecycle,

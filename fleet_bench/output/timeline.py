@@ -1,12 +1,13 @@
 """What happened on each day of one episode, for plans and schedule charts."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from fleet_bench.kinds import KINDS
 from fleet_env import Policy
-from fleet_env.rollout import mornings
+from fleet_env.rollout import Morning, mornings
 from fleet_env.simulator import Simulator
 
 
@@ -22,5 +23,10 @@ class Timeline(NamedTuple):
 
 
 def record(policy: Policy, simulator: Simulator, seed: int) -> Timeline:
-    days = KINDS[simulator.scenario.kind].days(simulator, mornings(policy, simulator, [seed]))
+    return timeline_of(simulator, mornings(policy, simulator, [seed]))
+
+
+def timeline_of(simulator: Simulator, played: Iterator[Morning]) -> Timeline:
+    """`played` must not have begun, since the simulator is read as each morning comes."""
+    days = KINDS[simulator.scenario.kind].days(simulator, played)
     return Timeline(*map(np.array, zip(*days, strict=True)))

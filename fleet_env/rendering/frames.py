@@ -20,7 +20,7 @@ def as_text(grid: Grid) -> str:
         return text if urgency < 0.5 else f"\x1b[{31 if urgency > 0.75 else 33}m{text}\x1b[0m"
 
     rows = (" ".join(map(typed, row)) for row in (map(Cell, grid.header), *grid.rows))
-    return "\n".join([_printable(grid.title), *rows, *grid.notes]) + "\n"
+    return "\n".join([printable(grid.title), *rows, *grid.notes]) + "\n"
 
 
 def as_picture(grid: Grid) -> np.ndarray:
@@ -42,22 +42,22 @@ def as_picture(grid: Grid) -> np.ndarray:
                 shades = zip(CALM, WARY, URGENT, strict=True)
                 colour = tuple(int(np.interp(cell.urgency, (0, 0.5, 1), each)) for each in shades)
                 canvas.rectangle((left, top, left + CELL_WIDTH - 3, top + CELL_HEIGHT - 3), colour)
-            text = _fitted(cell.text) if len(cells) > 1 else _printable(cell.text)
-            canvas.text((left + 5, top + 3), text, "black", _font())
+            text = _fitted(cell.text) if len(cells) > 1 else printable(cell.text)
+            canvas.text((left + 5, top + 3), text, "black", font(12))
     return np.array(image)
 
 
 def _fitted(text: str) -> str:
-    return _printable(text if len(text) <= CHARACTERS else text[: CHARACTERS - 2] + "..")
+    return printable(text if len(text) <= CHARACTERS else text[: CHARACTERS - 2] + "..")
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """A user's name must not be able to steer the terminal."""
     return "".join(each if each.isprintable() else "?" for each in text)
 
 
 @cache
-def _font() -> Any:
+def font(size: int, bold: bool = False) -> Any:
     """Matplotlib's, which has more alphabets than Pillow's own."""
     from importlib.util import find_spec
     from pathlib import Path
@@ -65,5 +65,6 @@ def _font() -> Any:
     from PIL import ImageFont
 
     spec = find_spec("matplotlib")
-    path = Path(spec.origin or "" if spec else "").parent / "mpl-data/fonts/ttf/DejaVuSans.ttf"
-    return ImageFont.truetype(path, 12) if path.is_file() else ImageFont.load_default(13)
+    folder = Path(spec.origin or "" if spec else "").parent / "mpl-data/fonts/ttf"
+    path = folder / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")
+    return ImageFont.truetype(path, size) if path.is_file() else ImageFont.load_default(size + 1)

@@ -1,0 +1,1 @@
+"""An agent at work on a fleet, as an animated GIF."""
