@@ -10,7 +10,7 @@ INSTALL = $(BIN)/python -m pip install --constraint requirements.lock --editable
 # Each file marks what is installed: the package itself, and with a suffix one of its extras.
 INSTALLED := .venv/.installed
 
-.PHONY: run test test-long bench check format lock
+.PHONY: run test test-long bench check docs format lock
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
 
@@ -31,6 +31,9 @@ check: $(INSTALLED)-check  ## Style, types and the direction of imports
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(INSTALLED)-docs  ## The manual as a site, in build/site
+	$(BIN)/sphinx-build --fresh-env --fail-on-warning --quiet --doctree-dir build/doctrees docs build/site
 
 format: $(INSTALLED)-check
 	$(BIN)/ruff check --fix-only .
@@ -60,7 +63,8 @@ $(INSTALLED): requirements.lock pyproject.toml | .venv/pyvenv.cfg
 
 $(INSTALLED)-test: MEGABYTES := 100
 $(INSTALLED)-check: MEGABYTES := 30
-$(INSTALLED)-integration: MEGABYTES := 180
+$(INSTALLED)-docs: MEGABYTES := 40
+$(INSTALLED)-integration: MEGABYTES := 220
 $(INSTALLED)-%: $(INSTALLED)
 	@echo "Adding the $* extra. The first time, this downloads about $(MEGABYTES) MB."
 	$(INSTALL) '.[$*]'

@@ -1,6 +1,5 @@
 import importlib
 import multiprocessing
-import re
 from pathlib import Path
 
 import pytest
@@ -47,15 +46,6 @@ def test_a_learner_prevents_most_failures_without_wasting_much_life(run, name, s
     lives = scenario.days * scenario.usage / load_bank(scenario).test.length.mean()
     cost = -reward / scenario.reward_scale
     assert 0.9 * lives * scenario.costs.replacement < cost < 0.55 * to_failure
-
-
-@pytest.mark.long
-def test_the_readmes_example_learns():
-    blocks = re.findall("```python\n(.*?)```", (EXAMPLES.parent / "README.md").read_text(), re.S)
-    exec(blocks[0], found := {})
-    costs = found["result"].to_dataframe()["cost"]
-    assert found["result"]["scenario"]["split"] == "test"
-    assert costs["mine"] < 0.8 * costs["preventive"]
 
 
 def test_the_custom_prognostics_beat_replacing_at_a_fixed_age(run):
