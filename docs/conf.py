@@ -21,6 +21,7 @@ extensions = [
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # the notebook is stored with its output, and a test runs it
 
+default_role = "literal"  # docstrings mark code as Markdown does
 autodoc_default_options = {"members": True, "member-order": "bysource"}
 autodoc_typehints = "none"
 napoleon_use_ivar = True

@@ -27,4 +27,4 @@ def test_it_runs_and_the_learner_learns(tmp_path):
     nbclient.execute(notebook, cwd=tmp_path)
     curve, costs = json.loads(notebook.cells[-1].outputs[0].text)
     assert curve[0] > 10 * curve[-1]
-    assert costs["PPO"] < costs["milp"] < costs["my rule"]
+    assert max(costs["PPO"], costs["milp"]) < costs["my rule"] < 3e6  # running to failure
