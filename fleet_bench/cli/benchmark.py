@@ -27,7 +27,7 @@ def benchmark(
         str | None,
         typer.Option(
             help="Comma-separated names, run folders, sb3:model.zip or module:Class. Differences "
-            "are taken from the first.  [default: the published ones, and ppo]"
+            "are taken from the first.  [default: the usual baselines, and ppo]"
         ),
     ] = None,
     episodes: Annotated[

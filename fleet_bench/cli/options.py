@@ -8,7 +8,7 @@ import typer
 ScenarioName = Annotated[
     str,
     typer.Argument(
-        metavar="SCENARIO", help="cooling, engines, brakes, dispatch, lifecycle, or a TOML file."
+        metavar="SCENARIO", help="A name from `fleet-env list`, such as cooling, or a TOML file."
     ),
 ]
 Overrides = Annotated[
