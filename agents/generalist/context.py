@@ -10,6 +10,9 @@ CONTEXT = (
     "gap", "irregular_gaps", "notice", "has_generic_slot", "tasks_per_day",
     "aircraft_per_day", "tasks_per_visit", "kinds", "grace", "own_slot_cost", "perfect_forecasts",
 )  # fmt: skip
+# Training samples its answers, and a part is asked about many times, so a small chance of yes is
+# soon taken. Without this, the likeliest answer comes too late. It was chosen on random scenarios.
+YES_LOGIT_BONUS = 4.0
 
 
 def context_of(scenario: FleetScenario) -> np.ndarray:

@@ -10,7 +10,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from agents.files import TrainedOn
-from agents.generalist.context import CONTEXT, context_of, with_context
+from agents.generalist.context import CONTEXT, YES_LOGIT_BONUS, context_of, with_context
 from fleet_env import InputError, Policy, Scenario
 from fleet_env.files.storage import open_archive, require_arrays, save_archive
 from fleet_env.files.validation import Header, validate
@@ -108,7 +108,8 @@ class Network:
         return self.outputs(questions).argmax(axis=1)
 
     def _answer_in(self, context: np.ndarray, questions: np.ndarray) -> np.ndarray:
-        return self.answer(with_context(questions, context))
+        no, yes = self.outputs(with_context(questions, context)).T
+        return yes + YES_LOGIT_BONUS > no
 
     def require_alike(self, other: Any) -> None:
         """Refuse weights that training cannot start from."""
