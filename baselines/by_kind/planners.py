@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from baselines.alarm import Alarm, AlarmSettings, deferring_defaults
 from baselines.fixed_age import FixedAge
-from baselines.grouping import Grouping, GroupingSettings
+from baselines.grouping import AgeGroupingSettings, Grouping, GroupingSettings
 from baselines.one_kind import OneKindPolicy
 from baselines.priority import PriorityRules
 from baselines.reliability.policy import MAX_COMPONENTS, ReliabilityMilp, ReliabilitySettings
@@ -28,6 +28,10 @@ def _grouping_defaults(scenario: OneKindScenario) -> dict[str, Any]:
     return {"quantile": 1e-4, "period_days": 7} | {n: getattr(usual, n) * price for n in names}
 
 
+def _opportunistic_defaults(scenario: OneKindScenario) -> dict[str, Any]:
+    return _grouping_defaults(scenario) | dict(age_defaults(scenario))
+
+
 def _reliability_defaults(scenario: OneKindScenario) -> dict[str, Any]:
     """As tuned on `cooling`."""
     return {
@@ -40,6 +44,9 @@ def _reliability_defaults(scenario: OneKindScenario) -> dict[str, Any]:
 PLANNERS = {
     "alarm": KindPlanner(Alarm, AlarmSettings, deferring_defaults),
     "grouping": KindPlanner(partial(Grouping, groups=True), GroupingSettings, _grouping_defaults),
+    "opportunistic": KindPlanner(
+        partial(Grouping, groups=True), AgeGroupingSettings, _opportunistic_defaults
+    ),
     "reliability": KindPlanner(ReliabilityMilp, ReliabilitySettings, _reliability_defaults),
     "age": KindPlanner(FixedAge, AgeSettings, age_defaults),
     "corrective": KindPlanner(lambda scenario, _: PriorityRules(scenario, preventive=False)),

@@ -13,7 +13,7 @@ from fleet_env.simulator import make_simulator
 from tests.support.kinds import TODAY, as_version_2, fleet_of, random_kinds, weibull_kind
 
 AGENTS = ["corrective", "preventive", "alarm", "separate", "milp"]
-PLANNERS = ["reliability", "grouping", "alarm", "age"]
+PLANNERS = ["reliability", "grouping", "alarm", "age", "opportunistic"]
 
 
 def totals(name, scenario, seeds=(0,), **settings):
@@ -26,7 +26,7 @@ def test_no_request_is_rejected_and_no_plan_depends_on_the_batch(name, seed):
     scenario, settings = random_kinds(seed + 6 * AGENTS.index(name), days=35), {}
     if name == "separate":
         for number, kind in enumerate(scenario.part_kinds):
-            settings[kind] = {"planner": (planner := PLANNERS[(seed + number) % 4])}
+            settings[kind] = {"planner": (planner := PLANNERS[(seed + number) % 5])}
             if planner == "reliability":
                 settings[kind] |= {"window_days": 5, "period_days": 1 + seed % 3, "risk": 0.3}
     together = totals(name, scenario, [0, 1], **settings)
@@ -139,6 +139,25 @@ def test_the_default_age_is_renewal_theorys():
 def test_one_kind_costs_the_same_in_either_version(name):
     scenario = load_scenario("cooling", days=100, aircraft=6)
     assert totals(name, as_version_2(scenario)) == totals(name, scenario)
+
+
+@pytest.mark.parametrize(("window", "visits", "replacements"), [(10, 1, 1), (40, 1, 2)])
+def test_grouping_by_age_brings_forward_what_is_due_within_the_window(window, visits, replacements):
+    parts = [("pump", "0", 42), ("pump", "1", 20), ("valve", "0", 0)]
+    rows = [{"aircraft": "A", "part": kind, "component": n, "age": age} for kind, n, age in parts]
+    dates = [TODAY + dt.timedelta(day) for day in (2, 5, 20)]
+    slots = {"spacing": "calendar", "calendar": {"A": dates}, "known_days": 21, "listed": 3}
+    scenario = fleet_of(
+        {"pump": clockwork(50) | {"components": 2, "required": 2}, "valve": clockwork(50)},
+        aircraft=1,
+        days=10,
+        slots=slots | {"generic_aircraft": 0},
+        start={"date": TODAY, "health": rows},
+        costs={"own_slot": 5},
+    )
+    settings = {"planner": "opportunistic", "age": 49, "period_days": 1, "window_days": window}
+    got = totals("separate", scenario, **settings)
+    assert (got["visits"], got["replacements"]) == (visits, replacements)
 
 
 def test_a_kinds_own_table_lies_over_what_is_set_for_all():
