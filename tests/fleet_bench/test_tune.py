@@ -45,7 +45,7 @@ def test_the_result_loads_as_an_agent(cli):
 def test_each_kinds_settings_and_their_order_are_tuned_together(cli):
     small = "airline --set aircraft=3 --set days=40 --workers 1 --json"
     result = cli(f"tune {small} --agent separate --population 2 --generations 1 --episodes 1")
-    assert {"engine.threshold", "brake.quantile", "cooling.risk", "order"} < set(result["settings"])
+    assert {"engine.threshold", "brake.age", "cooling.risk", "order"} < set(result["settings"])
     by_hand = " ".join(
         f"--set agents.separate.{key}={value}" for key, value in result["settings"].items()
     )
