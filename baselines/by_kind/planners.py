@@ -29,7 +29,7 @@ def _grouping_defaults(scenario: OneKindScenario) -> dict[str, Any]:
 
 
 def _opportunistic_defaults(scenario: OneKindScenario) -> dict[str, Any]:
-    return _grouping_defaults(scenario) | dict(age_defaults(scenario))
+    return _grouping_defaults(scenario) | age_defaults(scenario)
 
 
 def _reliability_defaults(scenario: OneKindScenario) -> dict[str, Any]:

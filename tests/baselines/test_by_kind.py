@@ -26,7 +26,7 @@ def test_no_request_is_rejected_and_no_plan_depends_on_the_batch(name, seed):
     scenario, settings = random_kinds(seed + 6 * AGENTS.index(name), days=35), {}
     if name == "separate":
         for number, kind in enumerate(scenario.part_kinds):
-            settings[kind] = {"planner": (planner := PLANNERS[(seed + number) % 5])}
+            settings[kind] = {"planner": (planner := PLANNERS[(seed + number) % len(PLANNERS)])}
             if planner == "reliability":
                 settings[kind] |= {"window_days": 5, "period_days": 1 + seed % 3, "risk": 0.3}
     together = totals(name, scenario, [0, 1], **settings)
