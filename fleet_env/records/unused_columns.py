@@ -94,10 +94,18 @@ def _check_count(table: RecordTable, column: Column) -> None:
         return
     if "count" in table.options.columns or "unit" in table or column.says(". (no|nr|id)$"):
         return
+    if _is_index(table, column):
+        return
     if all(re.fullmatch(r"\d+([.,]0*)?", each) for each in column.sample):
         smallest = min(int(re.split("[.,]", each)[0]) for each in column.sample)
         if smallest <= 5:
             raise _ask(table, column, "may count the parts in each row", "count", "part")
+
+
+def _is_index(table: RecordTable, column: Column) -> bool:
+    """pandas and R give it no header, and it has gaps once rows have been filtered out."""
+    is_unnamed = column.header == "column 1" and "column 2" not in table.cells.columns
+    return is_unnamed and len(column.values) == len(table)
 
 
 def _check_groups(table: RecordTable, column: Column, form: str, role: str | None) -> None:

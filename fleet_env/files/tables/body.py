@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 
 from fleet_env.errors import InputError, require_at_most
+from fleet_env.files.tables.numbers import looks_like_number
 from fleet_env.files.tables.sheets import WORKBOOK, Sheet
 from fleet_env.files.tables.values import Merged, Row, Unreadable
 
 _BATCH_ROWS = 128  # few enough that the garbage collector never sees them grow old
 _MOST_SHARED_CELLS = 200_000
+_FEWEST_ROW_NAMES = 8  # fewer may be numbers with decimal commas: 1,5 and 2,25 and 3,5
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|totaal):?", re.IGNORECASE)
 
 
@@ -104,6 +106,30 @@ def is_comment(cells: list[str], header: list[str], sheet: Sheet) -> bool:
     if sheet.separator == WORKBOOK and not re.match(r"#+\s+[^\W\d]", cells[0]):
         return not any(cells[1:])
     return len(cells) != len(header) or not any(cells[1:])
+
+
+def is_one_column(rows: list[Row]) -> bool:
+    return all(len(trimmed(cells)) == 1 for _, cells in rows)
+
+
+def has_row_names(header: list[str], rows: list[Row]) -> bool:
+    """R writes each row's number, and no header for it."""
+    return len(rows) > 2 and all(
+        len(cells) == len(header) + 1 and cells[0] == str(number)
+        for number, (_, cells) in enumerate(rows, 1)
+    )
+
+
+def has_unnamed_column(top: list[Row]) -> bool:
+    """Beside a single named one, as when pandas or R saves a column with its index."""
+    for at, (_, header) in enumerate(top[:-1]):
+        names, rows = list(filter(None, header)), top[at + 1 :]
+        if len(names) == 1 and not looks_like_number(names[0]):
+            if len(header) > 1 and all(len(cells) == len(header) for _, cells in rows):
+                return True
+            if len(rows) >= _FEWEST_ROW_NAMES and has_row_names(header, rows):
+                return True
+    return False
 
 
 def trimmed(cells: list[str]) -> list[str]:

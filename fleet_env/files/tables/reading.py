@@ -8,7 +8,14 @@ from difflib import get_close_matches
 from itertools import islice
 
 from fleet_env.errors import InputError, require_at_most
-from fleet_env.files.tables.body import below, gather, is_comment, trimmed
+from fleet_env.files.tables.body import (
+    below,
+    gather,
+    has_unnamed_column,
+    is_comment,
+    is_one_column,
+    trimmed,
+)
 from fleet_env.files.tables.cells import Cells
 from fleet_env.files.tables.columns import Columns, require_headers
 from fleet_env.files.tables.sheets import WORKBOOK, Sheet, candidates
@@ -68,6 +75,10 @@ def first_rows(
             faults.append(fault)
     if not tops:
         raise faults[0] if faults else InputError(f"{name}: the file holds no rows")
+    # Left whole, an index and its value would pass for one number: `1,3` for 1.3.
+    indexed = [sheet for sheet, top in tops if sheet.separator and has_unnamed_column(top)]
+    if indexed:
+        tops = [(sheet, top) for sheet, top in tops if sheet in indexed or not is_one_column(top)]
     return tops, faults
 
 

@@ -18,6 +18,8 @@ SEPARATORS = (";", "\t", "|", ",", " ")
 WORKBOOK = ""
 MAX_LINE_CHARACTERS = 1_000_000
 _CHUNK_CHARACTERS = 2**16
+# R quotes each row's number. Without the quotes, `"1",3` would pass for 1.3.
+_AFTER_ROW_NAME = re.compile(r'^"\d+"([;\t|, ])[-+.\d]', re.MULTILINE)
 
 
 class Sheet(NamedTuple):
@@ -44,7 +46,9 @@ def candidates(content: bytes, name: str, limit: int, max_lines: int) -> list[Sh
     longest = max(map(len, _lines(text)))
     require_at_most(MAX_LINE_CHARACTERS, longest, f"{name}, characters on one line")
     filled = _filled if "\u200b" in text or "\ufeff" in text else _filled_quickly
-    return [Sheet(name, each, filled(_split(text, each, name)), legacy) for each in SEPARATORS]
+    shown = _AFTER_ROW_NAME.search(text, 0, _CHUNK_CHARACTERS)
+    separators = shown.groups() if shown else SEPARATORS
+    return [Sheet(name, each, filled(_split(text, each, name)), legacy) for each in separators]
 
 
 def is_split_wrongly(sheet: Sheet, header: list[str]) -> bool:

@@ -32,6 +32,14 @@ _ONLY_IN_BRACKETS = {
 }
 ONE_A_DAY = ("cycles", "flights", "landings")  # where no rate is stated, as in `engines`
 _MULTIPLES = {"k": "thousand", "kilo": "thousand", "mega": "million"}
+# Each has its words, and then its figures.
+_FACTORS = {
+    "hundred": ("hundreds?", r"100|10\^2"),
+    "thousand": (r"thousands?|tausend|tsd|k|(?<![\d,.])(?<!\d )000s?", r"1[ ,.]?000|10\^3|1e3"),
+    "million": ("millions?|mio", r"1([ ,.]?000){2}|10\^6|1e6"),
+}
+# Figures count only in `x1000`, `(1000 h)` and `1000 hours`, and not in `100 hour check`.
+_AS_FACTOR = "((?<![a-z])x|[*\N{MULTIPLICATION SIGN}(\\[]|^) ?(%s)('?s)?( ?[a-z]+)? ?([)\\]]|$)"
 _JOINED = r"[a-z]*?(hours|cycles|miles|days|weeks|months|years)[a-z]*"
 
 
@@ -46,12 +54,25 @@ def header_words(header: str) -> list[str]:
 def unit_of(header: str) -> str | None:
     """The unit in the plural, such as "hours" for `Flight Hrs`, or None if it names none.
 
-    A unit in brackets goes before one outside them, so `Days (h)` is in hours.
+    A unit in brackets goes before one outside them, so `Days (h)` is in hours. A multiple is part
+    of the unit, so `Days (x1000)` is in thousand days.
     """
     for inside in re.findall(r"[(\[](.*?)[)\]]", header):
         if unit := _ONLY_IN_BRACKETS.get(inside.strip().lower()) or _first_unit(inside):
-            return unit
-    return _first_unit(header)
+            break
+    else:
+        unit = _first_unit(header)
+    factor = unit in _SPELLINGS and _factor(header)
+    return f"{factor} {unit}" if factor else unit
+
+
+def _factor(header: str) -> str | None:
+    """What follows `per` or `since` is about something else, as in `Hours since 100 h`."""
+    text = re.split(r"\b(?:per|since)\b|/", header.lower().replace("_", " "))[0]
+    for factor, (words, figures) in _FACTORS.items():
+        if re.search(rf"\b({words})\b|{_AS_FACTOR % figures}", text):
+            return factor
+    return None
 
 
 def _first_unit(text: str) -> str | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fleet_env.errors import InputError, require_at_most
-from fleet_env.files.tables.body import below, trimmed
+from fleet_env.files.tables.body import below, has_row_names, is_one_column, trimmed
 from fleet_env.files.tables.cells import Cells
 from fleet_env.files.tables.columns import MAX_LINES
 from fleet_env.files.tables.dates import looks_like_date
@@ -38,7 +38,7 @@ def read_whole(path: Path, limit: int, is_known: Callable[[str], bool]) -> tuple
     found = [
         (*_best_header(sheet, top, is_known), sheet, top)
         for sheet, top in sorted(
-            tops, key=lambda each: _is_one_column(each[1]) and each[0][1] == ";"
+            tops, key=lambda each: is_one_column(each[1]) and each[0][1] == ";"
         )
     ]
     score, at, sheet, top = max(found, key=lambda each: each[0])
@@ -54,7 +54,7 @@ def read_whole(path: Path, limit: int, is_known: Callable[[str], bool]) -> tuple
     rows = top[at + 1 :]
     header = top[at][1] if at >= 0 else [f"column {n + 1}" for n in range(len(trimmed(top[-1][1])))]
     require_at_most(MAX_COLUMNS, len(header), f"{sheet.name}, columns")
-    if _has_row_names(header, rows):
+    if has_row_names(header, rows):
         header = ["", *header]
     header, body = below(header, rows, sheet)
     positions: dict[str, int] = {}
@@ -77,7 +77,7 @@ def _best_header(
         body = [cells for cells, has in zip(rows[at + 1 :], valued[at + 1 :], strict=True) if has]
         named = sum(map(bool, header))
         fitting = sum(
-            sum(map(bool, cells)) <= len(header) + _has_row_names(header, top[at + 1 :])
+            sum(map(bool, cells)) <= len(rows[at]) + has_row_names(header, top[at + 1 :])
             and (len(cells) >= named or sheet.separator == WORKBOOK)
             for cells in body
         )
@@ -101,15 +101,3 @@ def _is_value(cell: str) -> bool:
 
 def _is_remark(cells: list[str]) -> bool:
     return cells[0].startswith("#") and not any(cells[1:])
-
-
-def _is_one_column(top: list[Row]) -> bool:
-    return all(len(trimmed(cells)) == 1 for _, cells in top)
-
-
-def _has_row_names(header: list[str], rows: list[Row]) -> bool:
-    """R writes each row's number, and no header for it."""
-    return len(rows) > 2 and all(
-        len(cells) == len(header) + 1 and cells[0] == str(number)
-        for number, (_, cells) in enumerate(rows, 1)
-    )

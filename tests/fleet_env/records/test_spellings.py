@@ -2,6 +2,7 @@
 
 from math import inf
 
+import pandas as pd
 import pytest
 
 from fleet_env import InputError
@@ -72,6 +73,35 @@ def test_one_group_that_is_inspected_in_turn_gives_intervals(tmp_path, text):
     assert spans(lives) == {(0, 10): 2, (10, 20): 1, (20, 30): 1, (30, inf): 5}
 
 
+@pytest.mark.parametrize("separator", [",", ";", "\t", "|", " "])
+@pytest.mark.parametrize(
+    ("header", "row", "rows"),
+    [
+        ('""{s}"hours"', '"{n}"{s}{age}', 3),  # R's write.csv
+        ('"hours"', '"{n}"{s}{age}', 3),  # R's write.table
+        ("hours", "{n}{s}{age}", 8),  # the same with quote=FALSE
+    ],
+)
+def test_row_numbers_are_no_part_of_a_single_column(tmp_path, separator, header, row, rows):
+    ages = [310, 150, 420, 270, 530, 190, 640, 380][:rows]
+    lines = [row.format(n=n, s=separator, age=age) for n, age in enumerate(ages, 1)]
+    records = records_of(tmp_path, " / ".join([header.format(s=separator), *lines]))
+    assert (records.unit, spans(records.parts["pump"])) == ("hours", ended(ages))
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", "|"])
+@pytest.mark.parametrize("index", [[0, 1, 2], [17, 4, 250], ["", "", ""]])
+def test_a_series_that_pandas_saved_is_read_without_its_index(tmp_path, separator, index):
+    text = pd.Series([310, 150, 420], index, name="hours").to_csv(sep=separator)
+    assert spans(records_of(tmp_path, text).parts["pump"]) == ended([310, 150, 420])
+
+
+@pytest.mark.parametrize("header", ["life", "Pumps, / life"])
+def test_a_single_column_keeps_its_decimal_commas(tmp_path, header):
+    lives = records_of(tmp_path, f"{header} / 1,5 / 2,25 / 3,5").parts["pump"]
+    assert spans(lives) == ended([1.5, 2.25, 3.5])
+
+
 def test_a_crack_that_an_inspection_finds_came_before_it(tmp_path):
     lives = records_of(tmp_path, "Hours at inspection,Cracked / 10,yes / 20,no").parts["pump"]
     assert spans(lives) == {(0, 10): 1, (20, inf): 1}
@@ -110,6 +140,7 @@ def test_parts_and_positions_are_found_in_other_columns(tmp_path):
     ("text", "cause"),
     [
         ("hours,failures,at risk / 10,2,50 / 20,5,48", "'at risk' is a running total"),
+        ("hours, / 310,1 / 150,0 / 420,1", "line 2: 2 columns, not 1"),
         ("hours,type / 10,L / 20,R / 30,L / 40,R", "--column status=type"),
         (
             "date,site,unit / 2025-01-01,A,1 / 2025-01-02,B,1 / 2025-03-01,A,1 / 2025-04-01,B,1",
