@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 
+import numpy as np
+
 from fleet_env.files.tables.column import DATES, EMPTY, NUMBERS, TEXT, Column
 from fleet_env.files.tables.columns import IGNORE, mapped_role
 from fleet_env.files.tables.dates import UNIX_TIME
@@ -100,8 +102,22 @@ def _counts_failures(column: Column) -> bool:
     return not column.is_flag and column.says(r"^n|count|qty|(failure|death|return)s\b")
 
 
+def _settle_spells(table: RecordTable, suggested: dict[str | None, list[Column]]) -> None:
+    """Two ages under any headers, if each unit begins at 0 and each row where its last ended."""
+    ages = [*suggested["start"], *suggested["life"], *suggested["stop"]]
+    if len(ages) != 2 or len(suggested["unit"]) != 1 or not suggested["status"] or table.roles:
+        return
+    start, stop, units = ages[0].as_numbers, ages[1].as_numbers, suggested["unit"][0].codes
+    order = np.lexsort((stop, units))
+    same = np.diff(units[order]) == 0
+    if same.any() and (start[order] == np.r_[0, stop[order][:-1] * same]).all():
+        suggested["start"], suggested["stop"], suggested["life"] = [], [], ages[1:]
+        suggested["entry"].append(ages[0])
+
+
 def _settle_pairs(table: RecordTable, suggested: dict[str | None, list[Column]]) -> None:
     """Columns that mean something only beside another."""
+    _settle_spells(table, suggested)
     options, starts, stops = table.options, suggested["start"], suggested["stop"]
     if starts and stops and not {"life", "lower", "entry", "installed"} & table.roles.keys():
         start, stop = starts[0], stops[0]

@@ -29,6 +29,8 @@ SAME = {
     "a year": "hours,failed,year / 10,1,2019 / 20,0,2020 / 30,1,2019",
     "a meter beside the life": "life,odometer,failed / 10,500,1 / 20,700,0 / 30,90,1",
     "marked events": "unit,time / 1,10 / 1,40 / 1,60+",
+    "numbered ages": "loco,day1,day2,status / 7,0,10,1 / 7,10,40,1 / 7,40,60,0",
+    "spells": "bus,Start km,End km,failed / B,10,40,1 / C,0,20,0 / B,0,10,1",
     "a job's state": log("date,bus,reason,status", "{d},B,{e},Closed"),
     "a time of day": log("date,time,bus,event", "{d},08:3{n},B,{e}"),
     "a job's length": log("date,bus,event,Duration (h)", "{d},B,{e},{n}"),
@@ -141,6 +143,7 @@ def test_parts_and_positions_are_found_in_other_columns(tmp_path):
     [
         ("hours,failures,at risk / 10,2,50 / 20,5,48", "'at risk' is a running total"),
         ("hours, / 310,1 / 150,0 / 420,1", "line 2: 2 columns, not 1"),
+        ("bus,start,end,failed / B,0,10,1 / B,15,40,1", "could be three things"),
         ("hours,type / 10,L / 20,R / 30,L / 40,R", "--column status=type"),
         (
             "date,site,unit / 2025-01-01,A,1 / 2025-01-02,B,1 / 2025-03-01,A,1 / 2025-04-01,B,1",
