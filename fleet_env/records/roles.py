@@ -45,6 +45,7 @@ def assign_roles(table: RecordTable) -> None:
         elif column.kind != EMPTY or role_of(column.header, DATES) == "removed":
             role = table.unused[column] = _suggested_role(column, len(table), dated)
             suggested[role].append(column)
+    _set_old_row_names_aside(table, suggested)
     _settle_counts(table, suggested)
     _settle_pairs(table, suggested)
     for role in ROLES:
@@ -77,6 +78,16 @@ def _suggested_role(column: Column, rows: int, dated: bool) -> str | None:
 
 def _has_amount(cell: str) -> bool:
     return cell.lstrip("<>= ")[:1].isdigit()
+
+
+def _set_old_row_names_aside(table: RecordTable, suggested: dict[str | None, list[Column]]) -> None:
+    """R calls them `X` once it has read a file back. Only with no other ages is `X` the life."""
+    roles = ("life", "lower", "stop", "meter", "date", "installed")
+    has_others = sum(len(suggested[role]) + (role in table) for role in roles) > 1
+    for column in [each for each in suggested["life"] if each.header == "X" and has_others]:
+        if len(column.values) == len(table) and all(map(str.isdecimal, column.values)):
+            suggested["life"].remove(column)
+            table.unused[column] = UNRELATED
 
 
 def _settle_counts(table: RecordTable, suggested: dict[str | None, list[Column]]) -> None:

@@ -104,8 +104,9 @@ def _check_count(table: RecordTable, column: Column) -> None:
 
 def _is_index(table: RecordTable, column: Column) -> bool:
     """pandas and R give it no header, and it has gaps once rows have been filtered out."""
-    is_unnamed = column.header == "column 1" and "column 2" not in table.cells.columns
-    return is_unnamed and len(column.values) == len(table)
+    filled = [each for each in table.columns if each.sample]
+    unnamed = [each for each in filled if re.fullmatch(r"column \d+", each.header)]
+    return unnamed == filled[:1] == [column] and len(column.values) == len(table)
 
 
 def _check_groups(table: RecordTable, column: Column, form: str, role: str | None) -> None:

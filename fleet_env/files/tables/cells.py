@@ -16,7 +16,7 @@ from fleet_env.files.tables.sheets import WORKBOOK
 from fleet_env.files.tables.values import ERROR, Unreadable
 
 MAX_MAGNITUDE = 1e20  # so that scaling a number, or squaring it, cannot overflow
-MISSING = {"", "-", "na", "n/a", "nan", "null", "none", "#n/a"}
+MISSING = {"", "-", "na", "n/a", "nan", "null", "none", "#n/a", "<na>", "\\n"}
 FLAGS = dict.fromkeys(["1", "1.0", "1,0", "y", "yes", "true", "t", "x", "ja", "oui", "wahr"], True)
 FLAGS |= dict.fromkeys(
     ["0", "0.0", "0,0", "n", "no", "false", "nee", "nein", "non", "falsch"], False

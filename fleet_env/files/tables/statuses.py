@@ -100,7 +100,7 @@ def flags_are_unclear(header: str) -> bool:
 
 def word_key(word: str) -> str:
     """What spellings of one word share: `1.00` is `1`, and case and spacing do not count."""
-    return re.sub(r"^'?(-?\d+)[.,]0*$", r"\1", " ".join(word.casefold().split()))
+    return re.sub(r"^'?(-?\d+)[.,]0*(e\+0+)?$", r"\1", " ".join(word.casefold().split()))
 
 
 def require_meanings(mapping: Mapping[str, str], known: tuple[str, ...]) -> None:

@@ -13,6 +13,7 @@ from scipy.signal import lfilter
 
 from fleet_env.errors import InputError
 from fleet_env.files.tables.cells import Cells
+from fleet_env.files.tables.column import plain_header
 from fleet_env.files.tables.columns import Columns
 from fleet_env.files.tables.reports import warn
 from fleet_env.files.tables.vocabulary import FORECAST
@@ -46,6 +47,7 @@ NOT_SENSORS = {*TABLE.required, *TABLE.optional}
 ANSWERS = {*FORECAST.values(), "ttf", "timetofailure", "event", "failed"}
 # Steady wear up to a limit has the same values as the share of a life, so only its name tells.
 _WEAR = "wear|worn|thickness|depth|crack|tread|verschleiss|usure"
+_INDEX = "index|idx|level0|x|row(names?|id|no|number)?"
 SPANS = (3, 15)  # rows
 FOURIER_FEATURES, RIDGE, FOLDS = 200, 3e-4, 5
 # It learns RULs up to this many horizons, so that a healthy unit's forecast clears the horizon.
@@ -75,6 +77,7 @@ def _sensors(
     """Those that do not give the answer away, their readings, and what to say of the others."""
     kept = {column for column, header in cells.headers.items() if is_kept(header, lives)}
     others = cells.columns.keys() - NOT_SENSORS - (ANSWERS - kept)
+    others -= {column for column in others - kept if _is_index(cells, column)}
     sensors = sorted(column for column in others if not cells.is_text(column))
     if not 1 <= len(sensors) <= MAX_SENSORS:
         raise InputError(
@@ -98,6 +101,13 @@ def _sensors(
         )
     doubts += ["no sensor is left, so the forecasts come from age alone"] * (not fair)
     return list(fair.values()), np.ascontiguousarray(readings[:, list(fair)]), doubts
+
+
+def _is_index(cells: Cells, column: str) -> bool:
+    """One that pandas or R has kept from an earlier table. It says only where a row stood."""
+    values = cells.columns[column]
+    is_named = re.fullmatch(_INDEX, plain_header(cells.headers[column]))
+    return bool(is_named) and all(map(str.isdecimal, values)) and len({*values}) == len(values)
 
 
 def _little_worn(units: Sequence[Unit], readings: np.ndarray) -> list[Unit]:

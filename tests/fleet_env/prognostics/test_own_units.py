@@ -215,3 +215,16 @@ def test_a_change_in_the_second_file_of_records_is_noticed(tmp_path):
         found.append((own_lives_digest(scenario), load_bank(scenario).train.length.mean()))
     assert found[0][0] != found[1][0]
     assert found[0][1] < found[1][1]
+
+
+@pytest.mark.parametrize("header", ["index", "level_0", "X", "rownames"])
+def test_row_numbers_are_no_sensor(bank_of, caplog, header):
+    plain = bank_of(table()).train.forecasts
+    indexed = bank_of(table(**{header: lambda n, age, end: 1000 * n + age})).train.forecasts
+    assert (indexed == plain).all()
+    assert f"left {header!r}" in caplog.text
+
+
+def test_a_sensor_may_be_called_x(bank_of, caplog):
+    bank_of(table(X=lambda n, age, end: (7 * age + n) % 23))
+    assert "left no column" in caplog.text

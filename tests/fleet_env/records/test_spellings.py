@@ -31,6 +31,12 @@ SAME = {
     "marked events": "unit,time / 1,10 / 1,40 / 1,60+",
     "numbered ages": "loco,day1,day2,status / 7,0,10,1 / 7,10,40,1 / 7,40,60,0",
     "spells": "bus,Start km,End km,failed / B,10,40,1 / C,0,20,0 / B,0,10,1",
+    "NumPy's flags": "hours,failed / 1.0e+01,1.0e+00 / 2.0e+01,0.0e+00 / 3.0e+01,1.0e+00",
+    "no value": "lower,upper / 10,10 / 20,\\N / 30,30",
+    "an index after a margin": ",,hours,failed / ,2,10,1 / ,5,20,0 / ,8,30,1",
+    "R's old row names": "X,date,bus,event / 2,2025-01-01,B,fitted / 5,2025-01-11,B,failed "
+    "/ 8,2025-01-31,B,planned / 9,2025-03-02,B,failed",
+    "a life called X": "X,failed / 10,1 / 20,0 / 30,1",
     "a job's state": log("date,bus,reason,status", "{d},B,{e},Closed"),
     "a time of day": log("date,time,bus,event", "{d},08:3{n},B,{e}"),
     "a job's length": log("date,bus,event,Duration (h)", "{d},B,{e},{n}"),
