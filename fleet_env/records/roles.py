@@ -118,6 +118,7 @@ def _settle_spells(table: RecordTable, suggested: dict[str | None, list[Column]]
     ages = [*suggested["start"], *suggested["life"], *suggested["stop"]]
     if len(ages) != 2 or len(suggested["unit"]) != 1 or not suggested["status"] or table.roles:
         return
+    ages.sort(key=lambda each: np.nansum(each.as_numbers))
     start, stop, units = ages[0].as_numbers, ages[1].as_numbers, suggested["unit"][0].codes
     order = np.lexsort((stop, units))
     same = np.diff(units[order]) == 0

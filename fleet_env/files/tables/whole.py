@@ -75,7 +75,8 @@ def _best_header(
     for at in [*(at for at in range(len(rows) - 1) if not valued[at]), -1]:
         header = trimmed(rows[at])
         body = [cells for cells, has in zip(rows[at + 1 :], valued[at + 1 :], strict=True) if has]
-        named = sum(map(bool, header))
+        named = sum(cell not in ("", "-") for cell in header)
+        is_indexed = 0 < named < len(header) and valued[at + 1]
         fitting = sum(
             sum(map(bool, cells)) <= len(rows[at]) + has_row_names(header, top[at + 1 :])
             and (len(cells) >= named or sheet.separator == WORKBOOK)
@@ -83,7 +84,7 @@ def _best_header(
         )
         score = _Header(
             fitting > len(body) / 2 and (at >= 0 or valued[0]),
-            2 * (named > 1) - (sheet.separator == " "),
+            2 * (named > 1 or is_indexed) - (sheet.separator == " "),
             sum(map(is_known, header)) if at >= 0 else -1,
             not header[0].startswith("#"),
             valued[at + 1],

@@ -29,13 +29,14 @@ SAME = {
     "a year": "hours,failed,year / 10,1,2019 / 20,0,2020 / 30,1,2019",
     "a meter beside the life": "life,odometer,failed / 10,500,1 / 20,700,0 / 30,90,1",
     "marked events": "unit,time / 1,10 / 1,40 / 1,60+",
-    "numbered ages": "loco,day1,day2,status / 7,0,10,1 / 7,10,40,1 / 7,40,60,0",
+    "numbered ages": "loco,day2,day1,status / 7,10,0,1 / 7,40,10,1 / 7,60,40,0",
     "spells": "bus,Start km,End km,failed / B,10,40,1 / C,0,20,0 / B,0,10,1",
     "NumPy's flags": "hours,failed / 1.0e+01,1.0e+00 / 2.0e+01,0.0e+00 / 3.0e+01,1.0e+00",
     "no value": "lower,upper / 10,10 / 20,\\N / 30,30",
     "an index after a margin": ",,hours,failed / ,2,10,1 / ,5,20,0 / ,8,30,1",
     "R's old row names": "X,date,bus,event / 2,2025-01-01,B,fitted / 5,2025-01-11,B,failed "
     "/ 8,2025-01-31,B,planned / 9,2025-03-02,B,failed",
+    "an index and spaces": ", hours / 1, 10 / 2, 20+ / 3, 30",
     "a life called X": "X,failed / 10,1 / 20,0 / 30,1",
     "a job's state": log("date,bus,reason,status", "{d},B,{e},Closed"),
     "a time of day": log("date,time,bus,event", "{d},08:3{n},B,{e}"),
@@ -150,6 +151,7 @@ def test_parts_and_positions_are_found_in_other_columns(tmp_path):
         ("hours,failures,at risk / 10,2,50 / 20,5,48", "'at risk' is a running total"),
         ("hours, / 310,1 / 150,0 / 420,1", "line 2: 2 columns, not 1"),
         ("bus,start,end,failed / B,0,10,1 / B,15,40,1", "could be three things"),
+        (",hours / -,- / 1,310 / 2,150", "'column 1' is empty in some rows"),
         ("hours,type / 10,L / 20,R / 30,L / 40,R", "--column status=type"),
         (
             "date,site,unit / 2025-01-01,A,1 / 2025-01-02,B,1 / 2025-03-01,A,1 / 2025-04-01,B,1",
