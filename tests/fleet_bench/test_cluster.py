@@ -100,6 +100,18 @@ def test_a_what_if(both):
     assert local == far
 
 
+def test_a_plan_that_chooses_its_agent(both):
+    local, far = both(f"plan {BUSES} --weeks 1 --runs 4")
+    assert local == far
+
+
+def test_several_kinds_of_part(both):
+    agents = "--agents separate,milp,generalist --episodes 2 --no-bound"
+    local, far = both(f"benchmark airline --set days=40 {agents} --json")
+    assert local == far
+    assert list(far["agents"]) == ["separate", "milp", "generalist"]
+
+
 def test_a_sweep(both):
     line = "lifecycle --set days=60 --runs 2 --agent due --json --sweep"
     local, far = both(f"{line} --coverage 0,1 --redundancy 0.5 --escalation 0")
