@@ -4,7 +4,7 @@ import re
 
 from fleet_env.files.tables.column import DATES, NUMBERS, TEXT, plain_header
 from fleet_env.files.tables.units import unit_of
-from fleet_env.files.tables.vocabulary import ANY_UNIT, ID
+from fleet_env.files.tables.vocabulary import ANY_UNIT, ID, INDEX
 
 ROLES = (
     *("life", "status", "reason", "count", "lower", "upper", "entry"),
@@ -33,7 +33,7 @@ _STATUS = (
     "|activity|(work|job|maint(enance)?|order|removal|record|transaction)type|aktion"
 )
 _ANY_KIND = {
-    UNRELATED: "row(names?|id|no|number)?|index|idx|unnamed.*|obs|.*(cost|price|labou?r|downtime"
+    UNRELATED: f"{INDEX}|unnamed.*|obs|.*(cost|price|labou?r|downtime"
     "|manhours|repair(time|hours)|torepair|workorder|invoice|remaining|technician|mechanic).*"
     "|wo(no|id)?|rul"
     "|(notes?|comments?|remarks?|bemerkung)|(event|record|log|entry|job|order)(id|no|nr|number)",

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from fleet_env.files.tables.column import DATES, EMPTY, NUMBERS, TEXT, Column
+from fleet_env.files.tables.column import DATES, EMPTY, NUMBERS, TEXT, Column, could_be_index
 from fleet_env.files.tables.columns import IGNORE, mapped_role
 from fleet_env.files.tables.dates import UNIX_TIME
 from fleet_env.files.tables.positions import are_places
@@ -47,6 +47,7 @@ def assign_roles(table: RecordTable) -> None:
             suggested[role].append(column)
     _set_old_row_names_aside(table, suggested)
     _settle_counts(table, suggested)
+    _settle_starts_and_stops(table, suggested)
     _settle_pairs(table, suggested)
     for role in ROLES:
         if role not in mapping and role not in table and suggested[role]:
@@ -83,9 +84,10 @@ def _has_amount(cell: str) -> bool:
 def _set_old_row_names_aside(table: RecordTable, suggested: dict[str | None, list[Column]]) -> None:
     """R calls them `X` once it has read a file back. Only with no other ages is `X` the life."""
     roles = ("life", "lower", "stop", "meter", "date", "installed")
-    has_others = sum(len(suggested[role]) + (role in table) for role in roles) > 1
-    for column in [each for each in suggested["life"] if each.header == "X" and has_others]:
-        if len(column.values) == len(table) and all(map(str.isdecimal, column.values)):
+    if sum(len(suggested[role]) + (role in table) for role in roles) <= 1:
+        return
+    for column in list(suggested["life"]):
+        if column.header == "X" and could_be_index(column.cells):
             suggested["life"].remove(column)
             table.unused[column] = UNRELATED
 
@@ -113,7 +115,7 @@ def _counts_failures(column: Column) -> bool:
     return not column.is_flag and column.says(r"^n|count|qty|(failure|death|return)s\b")
 
 
-def _settle_spells(table: RecordTable, suggested: dict[str | None, list[Column]]) -> None:
+def _settle_starts_and_stops(table: RecordTable, suggested: dict[str | None, list[Column]]) -> None:
     """Two ages under any headers, if each unit begins at 0 and each row where its last ended."""
     ages = [*suggested["start"], *suggested["life"], *suggested["stop"]]
     if len(ages) != 2 or len(suggested["unit"]) != 1 or not suggested["status"] or table.roles:
@@ -129,7 +131,6 @@ def _settle_spells(table: RecordTable, suggested: dict[str | None, list[Column]]
 
 def _settle_pairs(table: RecordTable, suggested: dict[str | None, list[Column]]) -> None:
     """Columns that mean something only beside another."""
-    _settle_spells(table, suggested)
     options, starts, stops = table.options, suggested["start"], suggested["stop"]
     if starts and stops and not {"life", "lower", "entry", "installed"} & table.roles.keys():
         start, stop = starts[0], stops[0]

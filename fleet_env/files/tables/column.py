@@ -81,9 +81,7 @@ class Column:
     @property
     def numbers_rows(self) -> bool:
         """It counts up from 0 or 1, in any order if the rows are too many for that to be chance."""
-        if (rows := len(self.cells)) < 3 or len(self.values) < rows:
-            return False
-        if not all(each.isdecimal() for each in self.values):
+        if (rows := len(self.cells)) < 3 or not could_be_index(self.cells):
             return False
         numbers = np.sort(self.as_numbers) if rows >= 10 else self.as_numbers
         return bool(numbers[0] <= 1 and (np.diff(numbers) == 1).all())
@@ -164,6 +162,11 @@ class Column:
 def plain_header(header: str) -> str:
     """Its letters and digits, without a remark in brackets."""
     return "".join(header_words(re.sub(r"\(.*\)|\[.*\]", "", header)) or header_words(header))
+
+
+def could_be_index(cells: list[str]) -> bool:
+    """Whether they are whole numbers that all differ."""
+    return all(map(str.isdecimal, cells)) and len({*cells}) == len(cells)
 
 
 def is_blank(cell: str) -> bool:

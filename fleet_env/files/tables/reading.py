@@ -76,7 +76,7 @@ def first_rows(
     if not tops:
         raise faults[0] if faults else InputError(f"{name}: the file holds no rows")
     # Left whole, an index and its value would pass for one number: `1,3` for 1.3.
-    indexed = [sheet for sheet, top in tops if sheet.separator and has_unnamed_column(top)]
+    indexed = [each for each, top in tops if each.separator != WORKBOOK and has_unnamed_column(top)]
     if indexed:
         tops = [(sheet, top) for sheet, top in tops if sheet in indexed or not is_one_column(top)]
     return tops, faults

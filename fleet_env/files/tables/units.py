@@ -31,15 +31,15 @@ _ONLY_IN_BRACKETS = {
     "mo": "months",
 }
 ONE_A_DAY = ("cycles", "flights", "landings")  # where no rate is stated, as in `engines`
-_MULTIPLES = {"k": "thousand", "kilo": "thousand", "mega": "million"}
-# Each has its words, and then its figures.
-_FACTORS = {
+_PREFIXES = {"k": "thousand", "kilo": "thousand", "mega": "million"}
+# Patterns for each multiple: in words, and in figures.
+_MULTIPLES = {
     "hundred": ("hundreds?", r"100|10\^2"),
     "thousand": (r"thousands?|tausend|tsd|k|(?<![\d,.])(?<!\d )000s?", r"1[ ,.]?000|10\^3|1e3"),
     "million": ("millions?|mio", r"1([ ,.]?000){2}|10\^6|1e6"),
 }
 # Figures count only in `x1000`, `(1000 h)` and `1000 hours`, and not in `100 hour check`.
-_AS_FACTOR = "((?<![a-z])x|[*\N{MULTIPLICATION SIGN}(\\[]|^) ?(%s)('?s)?( ?[a-z]+)? ?([)\\]]|$)"
+_AS_MULTIPLE = "((?<![a-z])x|[*\N{MULTIPLICATION SIGN}(\\[]|^) ?(%s)('?s)?( ?[a-z]+)? ?([)\\]]|$)"
 _JOINED = r"[a-z]*?(hours|cycles|miles|days|weeks|months|years)[a-z]*"
 
 
@@ -57,21 +57,25 @@ def unit_of(header: str) -> str | None:
     A unit in brackets goes before one outside them, so `Days (h)` is in hours. A multiple is part
     of the unit, so `Days (x1000)` is in thousand days.
     """
+    unit = _unit_in_brackets(header) or _first_unit(header)
+    if unit in _SPELLINGS and (multiple := _multiple(header)):
+        return f"{multiple} {unit}"
+    return unit
+
+
+def _unit_in_brackets(header: str) -> str | None:
     for inside in re.findall(r"[(\[](.*?)[)\]]", header):
         if unit := _ONLY_IN_BRACKETS.get(inside.strip().lower()) or _first_unit(inside):
-            break
-    else:
-        unit = _first_unit(header)
-    factor = unit in _SPELLINGS and _factor(header)
-    return f"{factor} {unit}" if factor else unit
+            return unit
+    return None
 
 
-def _factor(header: str) -> str | None:
+def _multiple(header: str) -> str | None:
     """What follows `per` or `since` is about something else, as in `Hours since 100 h`."""
     text = re.split(r"\b(?:per|since)\b|/", header.lower().replace("_", " "))[0]
-    for factor, (words, figures) in _FACTORS.items():
-        if re.search(rf"\b({words})\b|{_AS_FACTOR % figures}", text):
-            return factor
+    for multiple, (words, figures) in _MULTIPLES.items():
+        if re.search(rf"\b({words})\b|{_AS_MULTIPLE % figures}", text):
+            return multiple
     return None
 
 
@@ -82,7 +86,7 @@ def _first_unit(text: str) -> str | None:
             if re.fullmatch(spellings, word):
                 return unit
             if match := re.fullmatch(rf"(k|kilo|mega)(?=[a-z]{{3}})(?:{spellings})", word):
-                return f"{_MULTIPLES[match[1]]} {unit}"
+                return f"{_PREFIXES[match[1]]} {unit}"
     return next((match[1] for word in words if (match := re.fullmatch(_JOINED, word))), None)
 
 

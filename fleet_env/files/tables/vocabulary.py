@@ -36,4 +36,5 @@ VEHICLE = (
     f"|fahrzeug|flugzeug|maschine|anlage|vehicule|vehiculo|maquina|equipo){ID}"
 )
 ANY_UNIT = f"{VEHICLE}|(unit|system|sys|engine|device|specimen|sample|subject|turbine){ID}|id"
+INDEX = "row(names?|id|no|number)?|index|idx"
 ANY_FORECAST = f"{_GUESS}rul(pred(icted|iction)?|forecast|est(imated?)?|hat)|predrul"

@@ -13,10 +13,10 @@ from scipy.signal import lfilter
 
 from fleet_env.errors import InputError
 from fleet_env.files.tables.cells import Cells
-from fleet_env.files.tables.column import plain_header
+from fleet_env.files.tables.column import could_be_index, plain_header
 from fleet_env.files.tables.columns import Columns
 from fleet_env.files.tables.reports import warn
-from fleet_env.files.tables.vocabulary import FORECAST
+from fleet_env.files.tables.vocabulary import FORECAST, INDEX
 from fleet_env.prognostics.bank import LifeBank
 from fleet_env.prognostics.own.columns import ALIASES, FALLBACKS, SENSORS, is_kept, profile_units
 from fleet_env.prognostics.own.endings import of_one_part
@@ -47,7 +47,6 @@ NOT_SENSORS = {*TABLE.required, *TABLE.optional}
 ANSWERS = {*FORECAST.values(), "ttf", "timetofailure", "event", "failed"}
 # Steady wear up to a limit has the same values as the share of a life, so only its name tells.
 _WEAR = "wear|worn|thickness|depth|crack|tread|verschleiss|usure"
-_INDEX = "index|idx|level0|x|row(names?|id|no|number)?"
 SPANS = (3, 15)  # rows
 FOURIER_FEATURES, RIDGE, FOLDS = 200, 3e-4, 5
 # It learns RULs up to this many horizons, so that a healthy unit's forecast clears the horizon.
@@ -105,9 +104,8 @@ def _sensors(
 
 def _is_index(cells: Cells, column: str) -> bool:
     """One that pandas or R has kept from an earlier table. It says only where a row stood."""
-    values = cells.columns[column]
-    is_named = re.fullmatch(_INDEX, plain_header(cells.headers[column]))
-    return bool(is_named) and all(map(str.isdecimal, values)) and len({*values}) == len(values)
+    is_named = re.fullmatch(f"{INDEX}|level0|x", plain_header(cells.headers[column]))
+    return bool(is_named) and could_be_index(cells.columns[column])
 
 
 def _little_worn(units: Sequence[Unit], readings: np.ndarray) -> list[Unit]:
